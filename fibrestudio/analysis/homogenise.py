@@ -47,6 +47,7 @@ class Homogenised:
     stiffness: Stiffness  # the symmetric part of what the solves gave
     asymmetry: float  # the part that was dropped, relative to the whole
     estimates: dict[str, Stiffness]  # empty where the mean-field models do not apply
+    fibre_count: int  # of this sample, which may differ from the one that `solve` sees
     volume_fraction: float
     iterations: tuple[int, ...]
     warnings: tuple[str, ...]
@@ -79,6 +80,7 @@ class Homogenised:
             "law": self.study.model.law,
             "cells": list(self.study.box.cells),
             "units": dict(self.study.units) if self.study.units else None,
+            "fibre_count": self.fibre_count,
             "volume_fraction": self.volume_fraction,
             "constants": self.constants,
             "stiffness": self.stiffness.to_dict(),
@@ -158,6 +160,7 @@ def _homogenise(study: Study, boundary: Boundary, monitor: Monitor) -> Homogenis
         stiffness=stiffness,
         asymmetry=asymmetry,
         estimates=estimates,
+        fibre_count=sum(placement.counts),
         volume_fraction=system.volume_fraction,
         iterations=iterations,
         warnings=tuple(warnings),

@@ -11,8 +11,8 @@ from time import perf_counter
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-import fibrestudio
 from fibrestudio.analysis import meanfield
+from fibrestudio.analysis.fingerprint import fingerprint
 from fibrestudio.analysis.homogenise import CONSTANTS, homogenise
 from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.errors import InputError, SolveError
@@ -45,7 +45,7 @@ class Job:
     measure: str
     meshes: dict[int, bytes]  # the files of solid families
     warnings: tuple[str, ...]  # from reading
-    version: str
+    program: str  # the fingerprint of the code that is to solve it
 
     @classmethod
     def packed(cls, study: Study, measure: str) -> "Job":
@@ -64,8 +64,9 @@ class Job:
                         f"Cannot read {family.mesh}: {error.strerror}. Check its name."
                     ) from None
         study = study if measure == "loads" else study.replace(loads=())
-        version = fibrestudio.__version__
-        return cls(study=study, measure=measure, meshes=meshes, warnings=tuple(warnings), version=version)
+        return cls(
+            study=study, measure=measure, meshes=meshes, warnings=tuple(warnings), program=fingerprint()
+        )
 
     def key(self) -> str:
         """Return a name that changes with whatever could change the numbers, and with no file's place."""
@@ -78,7 +79,7 @@ class Job:
             bare = family.replace(colour=None, visible=True, **({"listed": []} if shape else {}))
             families.append([plain(bare), shape])
         rest = plain(self.study.replace(fibres=(), title=None, description=None))
-        text = json.dumps([self.version, self.measure, rest, families], sort_keys=True)
+        text = json.dumps([self.program, self.measure, rest, families], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
@@ -90,8 +91,11 @@ def _digest(fibres: Fibres) -> str:
 
 def work(job: Job, threads: int) -> Outcome:
     """Do a run in a worker process, which keeps to `threads` from then on. It never raises."""
-    if job.version != fibrestudio.__version__:
-        return Outcome(error=f"The worker has fibrestudio {fibrestudio.__version__}; install {job.version}.")
+    if job.program != fingerprint():
+        return Outcome(
+            error=f"The worker has fibrestudio {fingerprint()}, and the sweep has {job.program}. Install the "
+            "same code for both, and restart whichever was running when it changed."
+        )
     kernels.set_threads(threads)
     threadpool_limits(1)  # BLAS rounds differently on more threads
     start = perf_counter()

@@ -33,6 +33,19 @@ def parse_values(text: str) -> list[Any]:
     return values
 
 
+def scaled_values(text: str, factor: float) -> str:
+    """Return typed values with every number multiplied, as a change of units does. A range stays one."""
+
+    def scaled(value: Any) -> str:
+        if isinstance(value, list):
+            return f"[{', '.join(map(scaled, value))}]"
+        return f"{value * factor:.12g}" if type(value) in (int, float) else str(value).lower()
+
+    if span := re.fullmatch(f"{_NUMBER}:{_NUMBER}:{_NUMBER}", text):
+        return f"{scaled(float(span[1]))}:{scaled(float(span[2]))}:{span[3]}"
+    return ", ".join(map(scaled, parse_values(text)))
+
+
 def _toml(text: str) -> Any:
     try:
         return tomllib.loads(f"values = [{text}]")["values"]

@@ -14,7 +14,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.progress import Monitor
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.stiffness import Stiffness
+    from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.study import Study
 
 _KEYS = (
@@ -60,7 +60,7 @@ def command(
         )
     formats.check_ahead(kind, output, study)
 
-    stiffness = effective_stiffness(study) if kind.needs == "stiffness" else None
+    homogenised = effective_stiffness(study) if kind.needs == "stiffness" else None
     with common.showing_progress() as listener:
         if result is None and kind.needs == "result":
             result = solve(study, progress=listener)
@@ -69,7 +69,7 @@ def command(
             output,
             study=study,
             result=result,
-            stiffness=stiffness,
+            homogenised=homogenised,
             load=0 if load is None else load,
             size=pixels,
             monitor=Monitor(listener),
@@ -80,13 +80,13 @@ def command(
     print(f"Wrote {output}.")
 
 
-def effective_stiffness(study: Study) -> Stiffness:
+def effective_stiffness(study: Study) -> Homogenised:
     from fibrestudio.analysis.homogenise import homogenise
 
     with common.showing_progress() as listener:
         found = homogenise(study, progress=listener)
     common.warn(f"the material card: {warning}" for warning in found.warnings)
-    return found.stiffness
+    return found
 
 
 def _pixels(size: str | None) -> tuple[int, int] | None:

@@ -52,14 +52,12 @@ def command(
 
 def _print(found: Homogenised) -> None:
     from fibrestudio.analysis.homogenise import BOUNDARIES
+    from fibrestudio.scene.export import wording
 
     study, stiffness = found.study, found.stiffness
     unit = f" ({study.units.stress})" if study.units else ""
-    print(
-        f"{BOUNDARIES[found.boundary]} boundaries; {100 * found.volume_fraction:.3g} % fibres by volume; "
-        f"{'×'.join(map(str, study.box.cells))} cells; {study.model.law} law; {found.seconds:.2f} s"
-    )
-    for note in found.notes:
+    print(f"{BOUNDARIES[found.boundary]} boundaries; {found.seconds:.2f} s")
+    for note in (*wording.homogenised(found), *found.notes):
         print(note)
     power = Decimal(stiffness.voigt.max()).adjusted()
     shift = 0 if -2 <= power <= 5 else power - power % 3

@@ -50,7 +50,7 @@ def command(
         grid_check.halved(loaded)
     if out is not None:
         folder.prepare(out, loaded, extra)
-    stiffness = effective_stiffness(loaded) if "material" in extra else None
+    homogenised = effective_stiffness(loaded) if "material" in extra else None
     with common.showing_progress() as listener:
         result = solve(loaded, progress=listener)
     common.warn(result.warnings)
@@ -58,7 +58,9 @@ def command(
     more: dict[str, Any] = {}
     if out is not None:
         with common.showing_progress() as listener:
-            files, warnings = folder.write_folder(out, result, extra, stiffness=stiffness, listener=listener)
+            files, warnings = folder.write_folder(
+                out, result, extra, homogenised=homogenised, listener=listener
+            )
         common.warn(warnings)
         print(f"Wrote {len(files)} files to {out}.", file=sys.stderr)
         more["files"] = [str(path) for path in files]
@@ -76,14 +78,12 @@ def command(
 
 
 def _print(result: Result) -> None:
+    from fibrestudio.scene.export import wording
+
     units = result.study.units
     stress, energy = (f" ({units.symbol(kind)})" if units else "" for kind in ("stress", "energy"))
-    count = sum(result.fibres.counts)
-    print(
-        f"{count:,} fibre{'s' * (count != 1)}, {100 * result.volume_fraction:.3g} % by volume; "
-        f"{'×'.join(map(str, result.grid.cells))} cells, {result.unknowns:,} unknowns; "
-        f"{result.study.model.law} law; {sum(result.seconds.values()):.2f} s"
-    )
+    solved = wording.sample(result.study, sum(result.fibres.counts), result.volume_fraction)
+    print(f"{solved}; {result.unknowns:,} unknowns; {sum(result.seconds.values()):.2f} s")
     for note in result.notes:
         print(note)
     common.print_table(
@@ -99,3 +99,5 @@ def _print(result: Result) -> None:
             for load in result.loads
         ],
     )
+    if any(load.apparent_modulus is not None for load in result.loads):
+        print(wording.APPARENT_MODULUS)

@@ -61,7 +61,7 @@ class AnalysisPanel(widgets.Panel):
         self.tables: list[TextTable] = []
         self._texts: Any = []
         self._below = widgets.column()
-        parts = (self.form, self.bar, self.status, self.warnings, (self.plot, 1), self._below, self.notes)
+        parts = (self.form, self.bar, self.status, self.warnings, self.notes, (self.plot, 1), self._below)
         self.setLayout(widgets.column(widgets.scrolling(widgets.column(*parts, margin=8))))
 
     def refresh(self) -> None:
@@ -71,7 +71,7 @@ class AnalysisPanel(widgets.Panel):
         widgets.set_flag(self.status, "bad", bool(job.error))
         widgets.show_text(self.status, analysis.status)
         widgets.show_text(self.warnings, "\n".join(f"⚠ {text}" for text in analysis.warnings))
-        widgets.show_text(self.notes, "\n".join(getattr(analysis.found, "notes", ())))
+        widgets.show_text(self.notes, "\n".join(analysis.notes))
         if (texts := analysis.tables() if analysis.found else []) != self._texts:
             for table in self.tables:
                 table.hide()

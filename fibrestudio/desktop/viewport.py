@@ -172,7 +172,7 @@ class Viewport(Picture):
     def refresh(self) -> None:
         super().refresh()
         pointer = self.studio.pointer
-        self.readout.setText("\n".join(f"{name}: {value}" for name, value in pointer.readings()))
+        self.readout.setText("\n".join(f"{name}: {value}" for name, value in self.studio.readings()))
         widgets.set_flag(self.readout, "stale", self.studio.result is None)
         self.readout.adjustSize()
         self.readout.setVisible(pointer.probe is not None)

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fibrestudio.analysis.converge import OVER, Convergence
-from fibrestudio.analysis.homogenise import BOUNDARIES, CONSTANTS, Homogenised
+from fibrestudio.analysis.homogenise import CONSTANTS, Homogenised
 from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.analysis.sweep_result import CONFIDENCE, Sweep
 from fibrestudio.scene import analysis_plots
@@ -62,8 +62,9 @@ def of_result(result: Result) -> str:
     ]
     return _card(
         f"Result: {study.title}" if study.title else "Result",
-        _note(f"{counted(sum(result.fibres.counts))}, {_setting(study, result.volume_fraction)}."),
+        _note(f"{wording.sample(study, sum(result.fibres.counts), result.volume_fraction)}."),
         _table(header, rows),
+        *([_note(wording.APPARENT_MODULUS)] if any(load.modulus_kind for load in result.loads) else []),
         *_warnings(result.warnings),
     )
 
@@ -82,7 +83,7 @@ def of_homogenised(found: Homogenised) -> str:
             row["On a grid half as fine"] = None if change is None else f"{change:+.2%}"
     return _card(
         with_unit("Effective stiffness", found.study, "stress"),
-        _note(f"{BOUNDARIES[found.boundary]} faces; {_setting(found.study, found.volume_fraction)}."),
+        *map(_note, wording.homogenised(found)),
         _picture(lambda figure: analysis_plots.draw_young(figure, found), "Young's modulus by direction"),
         _table(list(rows[0]), [list(row.values()) for row in rows]),
         *_warnings(found.warnings),
@@ -196,10 +197,6 @@ def _symbol(name: str) -> str:
 
 def _cells(cells: Iterable[int]) -> str:
     return f"{'×'.join(map(str, cells))} cells"
-
-
-def _setting(study: Study, fraction: float) -> str:
-    return f"{100 * fraction:.3g} % by volume; {_cells(study.box.cells)}; {study.model.law} law"
 
 
 def _listed(settings: Iterable[tuple[str, str]]) -> str:

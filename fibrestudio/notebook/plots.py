@@ -82,6 +82,7 @@ class AnalysisPanel(Panel):
             progress_bar(job),
             lines([analysis.status] if analysis.status else [], "error" if job.error else "words"),
             lines([f"⚠ {text}" for text in analysis.warnings], "warning"),
+            lines(analysis.notes, "words"),
         )
         write(self.tables, *(table(*each) for each in (analysis.tables() if analysis.found else ())))
         flag(self.tables, "faded", analysis.stale)

@@ -66,6 +66,7 @@ class Frame:
     badge: str = ""  # says why the picture is not the final one
     faded: bool = False  # the result is out of date, and is drawn without colours
     title: str = ""
+    name: str = ""  # of the state, if it is one of two that are compared
     other: Frame | None = None  # drawn to the left, with the same camera, scale and colours
 
     @classmethod

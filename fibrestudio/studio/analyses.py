@@ -10,15 +10,17 @@ from matplotlib.figure import Figure
 
 from fibrestudio.analysis import variants
 from fibrestudio.analysis.converge import OVER, converge, default_values
-from fibrestudio.analysis.homogenise import homogenise
+from fibrestudio.analysis.homogenise import Homogenised, homogenise
 from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.analysis.sweep import sweep
-from fibrestudio.analysis.sweep_values import MOST_RUNS, parse_values
+from fibrestudio.analysis.sweep_values import MOST_RUNS, parse_values, scaled_values
 from fibrestudio.errors import InputError
 from fibrestudio.scene import analysis_plots
+from fibrestudio.scene.export import wording
 from fibrestudio.scene.quantities import rounded, with_unit
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio import variables
+from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.jobs import Run
 from fibrestudio.studio.solving import physics
 from fibrestudio.studio.text import in_form_words
@@ -75,6 +77,11 @@ class Analysis:
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(map(in_form_words, self.found.warnings)) if self.found else ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the numbers in `tables` are."""
+        return ()
 
     @property
     def picture(self) -> Any:
@@ -143,7 +150,8 @@ class ConvergenceJob(Analysis):
             [str(row["value"]), *(_text(row[key], digits) for key, digits in columns.items())]
             for row in self.found.table()
         ]
-        return [([across, "L² error", "slope", "H¹ error", "slope", "Modulus"], rows)]
+        modulus = with_unit("Modulus", self.found.study, "stress").replace(" ", "\n")
+        return [([across, "L² error", "slope", "H¹ error", "slope", modulus], rows)]
 
 
 class StiffnessJob(Analysis):
@@ -166,6 +174,10 @@ class StiffnessJob(Analysis):
             return solve(progress=run.progress, cancel=run.cancel)
 
         return work
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*wording.homogenised(self.found), *map(in_form_words, self.found.notes)) if self.found else ()
 
     def draw(self, figure: Figure, theme: Theme) -> None:
         analysis_plots.draw_young(figure, self.found, theme)
@@ -208,8 +220,8 @@ class SweepJob(Analysis):
 
     def reset(self) -> None:
         super().reset()
-        self._variable: str | None = None
-        self.values = ""  # as typed; empty for some round the present value
+        self._chosen: variables.Variable | None = None
+        self._typed = ""  # the values of that variable
         self.seeds = 3
         self.measure: Any = "loads"
         self.scheduler = ""
@@ -218,10 +230,23 @@ class SweepJob(Analysis):
     @property
     def variable(self) -> variables.Variable:
         known = variables.of(self._studio.study)
-        return known.get(self._variable or "", next(iter(known.values())))
+        return known.get(self._chosen.key if self._chosen else "", next(iter(known.values())))
 
     def vary(self, key: str) -> None:
-        self._variable, self.values = key, ""
+        self._chosen, self._typed = variables.of(self._studio.study)[key], ""
+
+    @property
+    def values(self) -> str:
+        """As typed; empty for some round the present value. They never pass to another variable."""
+        return self._typed if self._chosen and self._chosen.key == self.variable.key else ""
+
+    @values.setter
+    def values(self, text: str) -> None:
+        self._chosen, self._typed = self.variable, text
+
+    def convert(self, change: Conversion) -> None:
+        if self._chosen and self._chosen.dimension and self._typed:
+            self._typed = scaled_values(self._typed, change.factor(self._chosen.dimension))
 
     @property
     def picture(self) -> Any:
@@ -238,6 +263,14 @@ class SweepJob(Analysis):
     def warnings(self) -> tuple[str, ...]:
         failed = self.found.failed[:5] if self.found else ()
         return (*(f"{run.label} failed: {run.outcome.error}" for run in failed), *super().warnings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not self.shown_quantity:
+            return ()
+        quantity = analysis_plots.quantity_label(self.found, self.shown_quantity)
+        known = variables.of(self.found.study)
+        return (f"{quantity}, against {', '.join(known[key].label for key in self.found.vary)}.",)
 
     def _prepare(self, study: Study) -> Callable[[Run], Any]:
         variable, home = self.variable, self._studio.files.home
@@ -282,9 +315,9 @@ class Analyses:
         }
 
     @property
-    def effective_stiffness(self) -> Stiffness | None:
-        """That of the present study, if it has been found."""
-        return self.stiffness.found.stiffness if self.stiffness.found and not self.stiffness.stale else None
+    def homogenised(self) -> Homogenised | None:
+        """The effective stiffness of the present study, if it has been found."""
+        return None if self.stiffness.stale else self.stiffness.found
 
     def reset(self) -> None:
         for analysis in self.all.values():

@@ -48,7 +48,15 @@ class Comparison:
     def pin(self, study: Study | None = None) -> None:
         """Keep a study on the left, by default the present one, to see what later edits do."""
         pinned = study or self._studio.study
-        self._start(lambda now: pinned.in_units(now.units) if now.units else pinned, None)
+
+        def in_units_of(now: Study) -> Study:
+            """Go through the same changes of units, so that one colour bar is true of both sides."""
+            nonlocal pinned
+            if pinned.units != now.units:
+                pinned = pinned.in_units(now.units) if now.units else pinned.replace(units=None)
+            return pinned
+
+        self._start(in_units_of, None)
 
     def with_previous(self) -> None:
         if (previous := self._studio.history.previous) is None:
@@ -112,7 +120,7 @@ class Comparison:
             answer=answer,
             load=self.result.loads.index(answer) if self.result and answer else 0,
             geometry=(),
-            marks=Marks(),
+            marks=Marks(probe=frame.marks.probe),
             faded=behind,
             badge="Not solved"
             if self.job.error
@@ -120,10 +128,10 @@ class Comparison:
             if self.job.running
             else "Out of date" * behind,
         )
-        names = (self._name(study), self._name(frame.study)) if self._name else ("Before", "Now")
-        return replace(
-            frame, title=_title(names[1], frame), other=replace(other, title=_title(names[0], other))
-        )
+        left, right = (self._name(study), self._name(frame.study)) if self._name else ("Before", "Now")
+        if answer and (load := studio.loads.current) and answer.name != load.name:
+            left, right = f"{left}, {answer.name[:30]}", f"{right}, {load.name[:30]}"
+        return replace(_named(right, frame), other=_named(left, other))
 
     def _start(self, variant: Callable[[Study], Study], name: Callable[[Study], str] | None) -> None:
         self._studio.check(variant(self._studio.study))
@@ -137,6 +145,7 @@ class Comparison:
         self._studio.emit("view", "result")
 
 
-def _title(name: str, frame: Frame) -> str:
+def _named(name: str, frame: Frame) -> Frame:
     modulus = frame.answer.apparent_modulus if frame.answer and not frame.faded else None
-    return name if modulus is None else f"{name}: {quantities.amount(modulus, frame.study, 'stress')}"
+    title = name if modulus is None else f"{name}: {quantities.amount(modulus, frame.study, 'stress')}"
+    return replace(frame, name=name, title=title)

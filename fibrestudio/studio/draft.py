@@ -17,6 +17,7 @@ from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.quantities import rounded
 from fibrestudio.scene.view import View
 from fibrestudio.studio import gallery
+from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.history import Selection
 from fibrestudio.studio.jobs import Run
 from fibrestudio.studio.text import counted, in_form_words
@@ -109,6 +110,11 @@ class Draft:
     def edit(self, path: spec.Path, value: Any) -> None:
         if self.family:
             self._show(self.family.edit(path, value))
+
+    def convert(self, change: Conversion) -> None:
+        if self.family:
+            self.preview = None
+            self._show(self.family.scaled(*change))
 
     def set(self, *, fit: bool | None = None, alone: bool | None = None) -> None:
         self.fit, self.alone = self.fit if fit is None else fit, self.alone if alone is None else alone

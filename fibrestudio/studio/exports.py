@@ -26,7 +26,7 @@ class Exports:
         """Return why a format cannot be written now, or None."""
         if self.job.running:
             return "Another export is still being written."
-        return FORMATS[key].obstacle(self._studio.result, self._studio.analyses.effective_stiffness)
+        return FORMATS[key].obstacle(self._studio.result, self._studio.analyses.homogenised)
 
     def file_name(self, key: str) -> str:
         load = self._studio.loads.current
@@ -53,7 +53,7 @@ class Exports:
             path,
             study=studio.study,
             result=studio.result,
-            stiffness=studio.analyses.effective_stiffness,
+            homogenised=studio.analyses.homogenised,
             load=studio.loads.index,
             view=studio.view.replace(scale=studio.solving.frame().scale),
             camera=camera,

@@ -14,6 +14,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.curves import splined
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.scene.frame import round_number
+from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.history import Selection
 from fibrestudio.studio.text import parse_number
 from fibrestudio.study import Family
@@ -66,6 +67,9 @@ class FibreEditor:
             valid = fibres and chosen and chosen[-1] < len(fibres)
             self._taken = fibres, chosen, fibres.take(chosen) if fibres and valid else None
         return self._taken[2]
+
+    def convert(self, change: Conversion) -> None:
+        self.array = self.array.scaled(*change)
 
     def set_cell(self, index: int, column: int, value: float | str) -> None:
         """Change one number in the table. Text is read as a number."""

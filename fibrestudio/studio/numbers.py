@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fibrestudio.analysis.homogenise import MODULI
 from fibrestudio.analysis.meanfield import caveats, estimates
 from fibrestudio.errors import InputError
+from fibrestudio.scene.export.wording import APPARENT_MODULUS
 from fibrestudio.scene.quantities import amount
 from fibrestudio.solver.result import LoadResult
+from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.jobs import Run
 from fibrestudio.studio.solving import physics, solve_for
 from fibrestudio.studio.text import counted, in_form_words
@@ -86,6 +89,12 @@ class Numbers:
         """Leave the processor to a new solve."""
         self._job.reset()
 
+    def convert(self, change: Conversion) -> None:
+        (bare_for, bare), (estimate_for, constants) = self._bare, self._estimate
+        self._bare = bare_for, bare and bare * change.stress
+        moduli = {name: constants[name] * change.stress for name in MODULI if name in constants}
+        self._estimate = estimate_for, moduli
+
     def all(self) -> list[KeyNumber]:
         studio, frame = self._studio, self._studio.solving.frame()
         result, answer, study, stale = (
@@ -109,7 +118,8 @@ class Numbers:
         if answer and modulus is None:
             detail = "needs a pull or shear"
         else:
-            detail = f"{modulus / bare:.3g} × the matrix" if modulus and bare and not bare_stale else ""
+            detail = "this block" if answer else ""
+            detail += f": {modulus / bare:.3g} × matrix" if modulus and bare and not bare_stale else ""
         fraction = result.volume_fraction if result else None
         count = sum(result.fibres.counts) if result else None
         peak = answer.peak_fibre_stress if answer else None
@@ -118,7 +128,7 @@ class Numbers:
                 "modulus",
                 "Shear modulus" if answer and answer.modulus_kind == "shear" else "Apparent modulus",
                 modulus,
-                "The block's mean stress over its mean strain, under this load case.",
+                APPARENT_MODULUS,
                 detail="coarse preview" if studio.solving.state == "preview" else detail,
             ),
             number(
@@ -159,13 +169,14 @@ class Numbers:
         """Return why the solve failed, and any reasons to doubt its numbers."""
         solving, other = self._studio.solving, self._studio.comparison
         found = [Message(in_form_words(solving.job.error), True)] if solving.state == "failed" else []
-        found += (
-            [Message(f"The compared state: {in_form_words(other.job.error)}", True)]
-            if other.job.error
-            else []
-        )
-        usable = solving.state not in ("failed", "cancelled")
-        return found + [Message(in_form_words(text)) for text in solving.warnings if usable]
+        if solving.state not in ("failed", "cancelled"):
+            found += [Message(in_form_words(text)) for text in solving.warnings]
+        if other.job.error:
+            found.append(Message(f"The compared state: {in_form_words(other.job.error)}", True))
+        for text in other.result.warnings if other.result else ():
+            if text not in solving.warnings:
+                found.append(Message(f"The compared state: {in_form_words(text)}"))
+        return found
 
     def _bare_study(self) -> Study:
         study, index = self._studio.study, self._studio.loads.index

@@ -16,7 +16,8 @@ from fibrestudio.scene.camera import Ray
 from fibrestudio.scene.frame import HANDLE, KNOB, Frame, Marks, Plane, round_number
 from fibrestudio.scene.view import Share
 from fibrestudio.studio import picking
-from fibrestudio.studio.probe import Probe, readings
+from fibrestudio.studio.conversion import Conversion
+from fibrestudio.studio.probe import Probe
 from fibrestudio.study.spec import Positive, Spec, described
 
 if TYPE_CHECKING:
@@ -63,8 +64,11 @@ class Pointer:
         self._hover: Floats | None = None
         self._drag: Callable[[Ray], None] | None = None
 
-    def rescale(self, factor: float) -> None:
-        self.drawing, self.points, self.probe = self.drawing.scaled(factor, 1), [], None
+    def convert(self, change: Conversion) -> None:
+        self.drawing, self._hover = self.drawing.scaled(*change), None
+        self.points = [point * change.length for point in self.points]
+        if self.probe:
+            self.probe = self.probe._replace(point=self.probe.point * change.length)
 
     def set_tool(self, tool: Tool) -> None:
         if tool not in TOOLS:
@@ -105,10 +109,6 @@ class Pointer:
         fibres = self._studio.fibres.all
         usual = float(f"{np.median(fibres.radius):.3g}") if fibres else None
         return self.drawing.radius or usual or round_number(min(self._studio.study.box.size) / 40)
-
-    def readings(self) -> list[tuple[str, str]]:
-        """Return what the probe shows, as labels and values."""
-        return readings(self.probe, self._studio.solving.frame()) if self.probe else []
 
     def marks(self) -> Marks:
         studio, path = self._studio, [*self.points, *([] if self._hover is None else [self._hover])]

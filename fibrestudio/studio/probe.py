@@ -16,26 +16,38 @@ class Probe(NamedTuple):
 
 
 def readings(probe: Probe, frame: Frame) -> list[tuple[str, str]]:
-    """Return labels and values, starting with the place."""
-    study = frame.study
+    """Return labels and values, starting with the place. Two compared states each get their own rows."""
     place = ", ".join(quantities.rounded(each, 3) for each in probe.point)
     name = f"Fibre {probe.fibre[1] + 1}" if probe.fibre else "Matrix"
-    rows = [(name, f"({place}) {quantities.unit(study, 'length')}".strip())]
+    rows = [(name, f"({place}) {quantities.unit(frame.study, 'length')}".strip())]
+    if frame.other is None:
+        return rows + _values(probe, frame)
+    for side, state in (("Left", frame.other), ("Right", frame)):
+        heading = f"{state.name} ({state.badge.lower()})" if state.badge else state.name
+        rows += [(side, heading), *_values(probe, state)]
+    return rows
+
+
+def _values(probe: Probe, frame: Frame) -> list[tuple[str, str]]:
     if frame.answer is None:
-        return rows
+        return []
     known = quantities.FIBRE if probe.fibre else quantities.MATRIX
     values = _in_fibre(probe, frame) if probe.fibre else _in_matrix(probe, frame)
-    if not values:
-        return [(name, "no longer here; click again")]
-    return rows + [
-        (known[key].label, quantities.amount(value, study, known[key].dimension)) for key, value in values
-    ]
+    return [
+        (known[key].label, quantities.amount(value, frame.study, known[key].dimension))
+        for key, value in values
+    ] or [("No values", "it is not there in this state")]
 
 
 def _in_matrix(probe: Probe, frame: Frame) -> list[tuple[str, float]]:
     assert frame.answer is not None
     grid, answer = frame.grid, frame.answer
-    inside = np.clip(probe.point, *(frame.bounds + 1e-6 * grid.spacing * [[1], [-1]]))
+    near = 1e-6 * grid.spacing + 1e-5 * frame.size
+    if (np.abs(probe.point - grid.origin - np.divide(grid.size, 2)) > np.divide(grid.size, 2) + near).any():
+        return []
+    # On a cut between two cells, read the one that is drawn.
+    drawn = np.clip(probe.point, *(frame.bounds + 1e-6 * grid.spacing * [[1], [-1]]))
+    inside = np.where(np.abs(drawn - probe.point) <= near, drawn, probe.point)
     cell = tuple(np.clip((inside - grid.origin) // grid.spacing, 0, np.subtract(grid.cells, 1)).astype(int))
     here = _Point(
         grid.interpolate(answer.displacement, probe.point[None]), answer.strain[cell], answer.stress[cell]

@@ -10,11 +10,13 @@ from typing import Any, Literal, Self
 
 from psygnal import Signal
 
+from fibrestudio.scene import quantities
 from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.view import View
 from fibrestudio.solver.result import LoadResult, Result
 from fibrestudio.studio.analyses import Analyses
 from fibrestudio.studio.comparison import Comparison
+from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.draft import Draft
 from fibrestudio.studio.exports import Exports
 from fibrestudio.studio.families import Families
@@ -28,9 +30,9 @@ from fibrestudio.studio.numbers import Numbers
 from fibrestudio.studio.paper import PaperJob
 from fibrestudio.studio.plots import Plots
 from fibrestudio.studio.pointer import Pointer
+from fibrestudio.studio.probe import readings
 from fibrestudio.studio.solving import Solving
 from fibrestudio.study import Study, Units, examples, spec
-from fibrestudio.units import length_factor
 
 Topic = Literal[
     "study",  # it was edited, undone or replaced
@@ -112,6 +114,11 @@ class Studio:
         frame = replace(self.solving.frame(), marks=self.pointer.marks(), phase=self.phase)
         return self.comparison.beside(frame)
 
+    def readings(self) -> list[tuple[str, str]]:
+        """Return what the probe shows, as labels and values."""
+        probe = self.pointer.probe
+        return readings(probe, self.comparison.beside(self.solving.frame())) if probe else []
+
     # Editing
 
     def edit(self, path: spec.Path, value: Any, label: str | None = None) -> None:
@@ -182,14 +189,23 @@ class Studio:
     def _publish(self, old: Study, selection: Selection, *, fresh: bool = False) -> None:
         new, self.selection = self.study, selection
         if old.units and new.units and old.units != new.units and not fresh:
-            self.pointer.rescale(length_factor(old.units.length, new.units.length))
-            self.view = self.view.replace(fibre_range=None, matrix_range=None)
+            self._convert(Conversion.between(old.units, new.units))
         self.forms.forget_errors()
         self.solving.request()
         if not self._gesture:
             self.comparison.follow()
             self.files.autosave()
         self.emit("study", "selection", "file")
+
+    def _convert(self, change: Conversion) -> None:
+        """Take every number that is held outside the study into its new units."""
+        for part in (self.pointer, self.fibres, self.draft, self.numbers, self.analyses.sweep):
+            part.convert(change)
+        for name, known in (("fibre", quantities.FIBRE), ("matrix", quantities.MATRIX)):
+            field, limits = getattr(self.view, f"{name}_field"), getattr(self.view, f"{name}_range")
+            if field and limits:
+                factor = change.factor(known[field].dimension)
+                self.view = self.view.replace(**{f"{name}_range": [each * factor for each in limits]})
 
     # Selecting and looking
 

@@ -9,7 +9,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.scene.quantities import with_unit
 from fibrestudio.studio.fields import descriptions
 from fibrestudio.study import Study
-from fibrestudio.study.spec import Spec
+from fibrestudio.study.spec import Dimension, Spec
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Variable:
     key: str  # as `sweep` takes it
     label: str
     suggestion: str  # values, as they would be typed
+    dimension: Dimension | None = None
 
 
 def counts(text: str) -> list[int]:
@@ -51,9 +52,9 @@ def of(study: Study) -> dict[str, Variable]:
                 found.append(Variable(f"{path}.generate.aspect", f"{name}Aspect ratio", "5, 10, 20, 40"))
         found += _of_table(study, family.material, f"{path}.material", name)
         bond = family.bond or 10 * study.matrix.lame[1] / min(study.box.size)
-        found.append(
-            Variable(f"{path}.bond", f"{name}Bond stiffness", _listed(bond * 10**k for k in range(-1, 3)))
-        )
+        label = with_unit(f"{name}Bond stiffness", study, "stress/length")
+        bonds = _listed(bond * 10**k for k in range(-1, 3))
+        found.append(Variable(f"{path}.bond", label, bonds, "stress/length"))
     found += _of_table(study, study.matrix, "matrix", "Matrix: ")
     found += [
         Variable("cells", "Cells", "8, 12, 16, 24"),
@@ -95,6 +96,5 @@ def _of_table(study: Study, table: Spec, path: str, prefix: str) -> Iterator[Var
             suggestion = _listed(now * factor for factor in (1, 2, 3, 4))
         else:
             suggestion = _listed(float(now or 0.1) * factor for factor in (0.25, 0.5, 1, 1.5))
-        yield Variable(
-            f"{path}.{name}", f"{prefix}{with_unit(about.label, study, about.dimension)}", suggestion
-        )
+        label = with_unit(f"{prefix}{about.label}", study, about.dimension)
+        yield Variable(f"{path}.{name}", label, suggestion, about.dimension)

@@ -95,7 +95,7 @@ class Picture:
             scene.look(None)
             self._aims += 1
         assert scene.frame is not None
-        frame, readings = scene.frame, studio.pointer.readings() if live else []
+        frame, readings = scene.frame, studio.readings() if live else []
         return {
             "version": self._version,
             "aims": self._aims,

@@ -1,11 +1,11 @@
 """Small studies and results that the export tests share."""
 
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from fibrestudio import Box, Family, Load, Material, Study, Units, solve
+from fibrestudio import Box, Family, Load, Material, Study, Units, homogenise, solve
 from fibrestudio.analysis.stiffness import Stiffness
 
 EPOXY, GLASS = Material(young=3.0, poisson=0.38), Material(young=70.0, poisson=0.2)
@@ -60,6 +60,11 @@ def stiffness():
     """Return a stiffness whose 21 constants all differ."""
     entries = np.random.default_rng(1).random((6, 6))
     return Stiffness.from_voigt(entries + entries.T + 10 * np.eye(6))
+
+
+def homogenised():
+    """Return that stiffness as if six solves had given it."""
+    return replace(homogenise(study(fibres=(), box=BOX.replace(cells=2))), stiffness=stiffness())
 
 
 def assert_same(first, second, place="result"):

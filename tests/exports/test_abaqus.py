@@ -122,7 +122,12 @@ def test_the_material_card_is_in_the_order_of_the_abaqus_manual(tmp_path):
     order = "1111 1122 2222 1133 2233 3333 1112 2212 3312 1212"
     order += " 1113 2213 3313 1213 1313 1123 2223 3323 1223 1323 2323"
     stiffness, voigt = subjects.stiffness(), {"11": 0, "22": 1, "33": 2, "23": 3, "13": 4, "12": 5}
-    export("material", tmp_path / "card.inp", study=subjects.awkward_result().study, stiffness=stiffness)
+    export(
+        "material",
+        tmp_path / "card.inp",
+        study=subjects.awkward_result().study,
+        homogenised=subjects.homogenised(),
+    )
     material, (keyword, options, rows) = cards((tmp_path / "card.inp").read_bytes().decode())
     assert (material[0], keyword, options) == ("MATERIAL", "ELASTIC", {"TYPE": "ANISOTROPIC"})
     assert [len(row) for row in rows] == [8, 8, 5]

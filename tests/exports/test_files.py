@@ -35,7 +35,7 @@ PLAIN = [key for key, each in FORMATS.items() if not each.opengl and key not in 
 
 def written(key, folder, result=None, **options):
     path = folder / FORMATS[key].file_name("out")
-    export(key, path, result=result or subjects.result(), stiffness=subjects.stiffness(), **options)
+    export(key, path, result=result or subjects.result(), homogenised=subjects.homogenised(), **options)
     return path
 
 

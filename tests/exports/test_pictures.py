@@ -125,7 +125,10 @@ def test_a_report_written_without_opengl_shows_its_numbers_and_a_live_view_offli
 
 def test_names_stay_text_in_the_report(tmp_path, visit):
     export(
-        "report", tmp_path / "report.html", result=subjects.awkward_result(), stiffness=subjects.stiffness()
+        "report",
+        tmp_path / "report.html",
+        result=subjects.awkward_result(),
+        homogenised=subjects.homogenised(),
     )
     page = visit(tmp_path / "report.html")
     names = [name.replace("\r", "") for name in AWKWARD]

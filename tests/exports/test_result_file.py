@@ -131,7 +131,7 @@ def test_opening_reads_no_other_file_and_imports_nothing_that_draws(tmp_path):
         first, second = fibrestudio.Result.load(sys.argv[1]).study.fibres
         assert first.file is None and first.read.curved_points is None and "somewhere" not in str(second.mesh)
         assert not [name for name in opened if "other.csv" in name]
-        assert not {"vtkmodules", "matplotlib", "PyQt6"} & set(sys.modules)
+        assert not [name for name in sys.modules if name.startswith(("vtk", "matplotlib", "PyQt", "trame"))]
     """
     subprocess.run([sys.executable, "-c", code, altered(tmp_path, point_elsewhere)], check=True)
 

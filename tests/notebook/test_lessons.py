@@ -47,7 +47,9 @@ CLAIMS = {
     "4-paper-convergence": """
         assert 45 < parallel.points[0].relative_l2 < 55 and parallel.points[-1].relative_l2 < 0.1
         assert any("centreline" in text for text in parallel.warnings)
-        assert round(parallel.table()[1]["l2_slope"], 2) == -0.75
+        slopes = [row["l2_slope"] for row in parallel.table()[1:]]
+        assert (round(slopes[0], 2), round(slopes[1], 1), round(slopes[2], 1)) == (-0.75, -1.9, -3.7)
+        assert slopes[3] > 0 and round(parallel.slope(), 1) == -1.7
         assert all(0.8 < errors[n][-1] / errors[n][-2] < 1.2 for n in (2, 4))
         assert errors[8][-1] < errors[8][-2] / 3
         assert -0.55 < as_ratio.slope() < -0.35

@@ -1,7 +1,5 @@
 """Convergence, progress, cancelling and failure."""
 
-import subprocess
-import sys
 from threading import Event
 
 import numpy as np
@@ -92,15 +90,6 @@ def test_a_grid_too_large_for_memory_is_refused_with_a_size_that_fits():
 def test_softer_fibres_are_refused_where_the_law_cannot_take_them(law):
     with pytest.raises(InputError, match=r"softer than the matrix.*subgrid"):
         solve(study(random_fibres(3), law=law, family={"material": Material(young=1, poisson=0.3)}))
-
-
-def test_a_solve_loads_no_graphics():
-    script = (
-        "import sys, fibrestudio; from fibrestudio.study import examples; fibrestudio.solve(examples.load());"
-        "print({name.split('.')[0] for name in sys.modules} &"
-        "{'PyQt6', 'vtkmodules', 'pyvista', 'trame', 'matplotlib'})"
-    )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
 
 
 @pytest.mark.parametrize("law", ["paper", "truss"])

@@ -1,5 +1,7 @@
 """Convergence, stiffness and sweeps as live jobs."""
 
+import math
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -77,3 +79,20 @@ def test_the_suggested_values_of_every_variable_are_valid(name):
     for key, variable in variables.of(study).items():
         varied = {variants.with_settings(study, {key: value}) for value in parse_values(variable.suggestion)}
         assert len(varied) > 1, key
+
+
+def test_the_tab_and_the_report_give_each_modulus_its_own_sample_and_say_which_to_quote(make, tmp_path):
+    recipe = {"kind": "chopped", "fraction": 0.03, "length": 0.6, "radius": 0.02}
+    studio = make(block({"generate": recipe}))
+    studio.forms.submit("stiffness", "run")
+    notes = " ".join(settled(studio).analyses.stiffness.notes)
+    whole = round(0.03 / (math.pi * 0.02**2 * 0.6))  # wrapped fibres lose nothing at the faces
+    cut = sum(studio.result.fibres.counts)
+    assert cut > whole and f"Its sample: {whole} fibres" in notes and "Quote it" in notes
+    modulus = studio.numbers.all()[0]
+    assert modulus.detail.startswith("this block") and "quote the effective stiffness" in modulus.help
+    studio.exports.start("report", tmp_path / "report.html")
+    settled(studio)
+    opening, stiffness = (tmp_path / "report.html").read_text("utf-8").split("<h2>Effective stiffness")
+    assert f"{cut} fibres" in opening and "this block alone" in opening
+    assert f"Its sample: {whole} fibres" in stiffness and "Quote it" in stiffness

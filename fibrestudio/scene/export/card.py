@@ -4,15 +4,16 @@ import numpy as np
 
 from fibrestudio import __version__
 from fibrestudio.errors import InputError
-from fibrestudio.scene.export import cards
+from fibrestudio.scene.export import cards, wording
 from fibrestudio.scene.export.request import Request
 
 _ORDER = ("11", "22", "33", "12", "13", "23")  # Abaqus's; the usual Voigt order has 23 before 12
 
 
 def write(request: Request) -> None:
-    study, stiffness = request.study, request.stiffness
-    assert stiffness is not None
+    study, found = request.study, request.homogenised
+    assert found is not None
+    stiffness = found.stiffness
     order = [stiffness.ORDERING.index(pair) for pair in _ORDER]
     matrix = stiffness.voigt[np.ix_(order, order)]
     matrix = (matrix + matrix.T) / 2
@@ -22,6 +23,8 @@ def write(request: Request) -> None:
     request.write(
         cards.comment(
             f"The effective stiffness of {study.title or 'a study'}, from fibrestudio {__version__}.",
+            *wording.homogenised(found),
+            *(f"Warning: {text}" for text in found.warnings),
             cards.units(study),
             "Axes 1, 2 and 3 are the box's x, y and z. Give the section that uses this material an "
             "orientation, even if it is the global one.",

@@ -13,7 +13,7 @@ from fibrestudio.scene.export.formats import FORMATS, Format, check_ahead, expor
 from fibrestudio.scene.export.names import distinct_stems
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.stiffness import Stiffness
+    from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.solver.result import Result
     from fibrestudio.study import Study
 
@@ -53,7 +53,7 @@ def write_folder(
     result: Result,
     extra: Iterable[str] = (),
     *,
-    stiffness: Stiffness | None = None,
+    homogenised: Homogenised | None = None,
     listener: Listener | None = None,
 ) -> tuple[list[Path], list[str]]:
     """Write the standard files that the result has data for, then some more. Returns them, and warnings."""
@@ -62,6 +62,6 @@ def write_folder(
     warnings: list[str] = []
     for key in dict.fromkeys(keys):
         for load, path in enumerate(_files(folder, named(key), [load.name for load in result.loads])):
-            warnings += export(key, path, result=result, stiffness=stiffness, load=load, monitor=monitor)
+            warnings += export(key, path, result=result, homogenised=homogenised, load=load, monitor=monitor)
             written.append(path)
     return written, [text for text in dict.fromkeys(warnings) if text not in result.warnings]

@@ -17,7 +17,7 @@ from fibrestudio.scene.export.names import safe_stem
 from fibrestudio.scene.export.request import Request
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.stiffness import Stiffness
+    from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.scene.view import View
     from fibrestudio.solver.result import Result
     from fibrestudio.study import Study
@@ -41,9 +41,9 @@ class Format:
     per_load: bool = False  # whether it holds one load case, rather than all
     part: str = ""  # tells its files from those of other formats with the same suffix
 
-    def obstacle(self, result: Result | None = None, stiffness: Stiffness | None = None) -> str | None:
+    def obstacle(self, result: Result | None = None, homogenised: Homogenised | None = None) -> str | None:
         """Return why this cannot be written now, as a sentence; None if it can."""
-        if self.needs == "stiffness" and stiffness is None:
+        if self.needs == "stiffness" and homogenised is None:
             return "It needs the effective stiffness: homogenise the study first."
         if self.needs == "result" and result is None:
             return "It needs a result: solve the study first."
@@ -108,7 +108,7 @@ def export(
     *,
     study: Study | None = None,
     result: Result | None = None,
-    stiffness: Stiffness | None = None,
+    homogenised: Homogenised | None = None,
     load: str | int = 0,
     view: View | None = None,
     camera: Mapping[str, Any] | None = None,
@@ -122,7 +122,7 @@ def export(
     pictures.
     """
     kind = named(key)
-    if obstacle := kind.obstacle(result, stiffness):
+    if obstacle := kind.obstacle(result, homogenised):
         raise InputError(f"Cannot export {path}. {obstacle}")
     subject = result.study if result and (study is None or kind.needs == "result") else study
     if subject is None:
@@ -137,7 +137,7 @@ def export(
             target=Path(path).resolve(),
             study=subject,
             result=result,
-            stiffness=stiffness,
+            homogenised=homogenised,
             load=load,
             view=view,
             camera=camera,

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fibrestudio import __version__
-from fibrestudio.analysis.stiffness import Stiffness
+from fibrestudio.analysis.homogenise import Homogenised
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
 from fibrestudio.scene import plots
@@ -23,7 +23,6 @@ from fibrestudio.scene.quantities import FIBRE, with_unit
 from fibrestudio.scene.theme import LIGHT
 from fibrestudio.scene.view import View
 from fibrestudio.solver.result import LoadResult, Result
-from fibrestudio.study import Study
 
 _FIGURE = (4.8, 3.2)  # inches
 
@@ -35,7 +34,7 @@ def write(request: Request) -> None:
     title, resources = study.title or "Fibre study", files(__package__)
     scene = model.pack(result, request.view or View(), request.monitor)
     scene["first"] = result.loads.index(request.answer)
-    rest = [*(_stiffness(study, request.stiffness) if request.stiffness else ()), *_inputs(result)]
+    rest = [*(_stiffness(request.homogenised) if request.homogenised else ()), *_inputs(result)]
     for index, load in enumerate(result.loads):
         request.monitor.report("Plotting", index / len(result.loads))
         rest += _load(result, index, load)
@@ -54,12 +53,7 @@ def write(request: Request) -> None:
 
 def _opening(result: Result) -> Iterator[Markup]:
     study = result.study
-    yield tag(
-        "p",
-        f"{sum(result.fibres.counts):,} fibres, {100 * result.volume_fraction:.3g} % by volume; "
-        f"{'×'.join(map(str, result.grid.cells))} cells; {study.model.law} law",
-        kind="muted",
-    )
+    yield tag("p", wording.sample(study, sum(result.fibres.counts), result.volume_fraction), kind="muted")
     if study.description:
         yield tag("p", study.description, kind="words")
     if result.warnings:
@@ -85,6 +79,8 @@ def _opening(result: Result) -> Iterator[Markup]:
             for load in result.loads
         ],
     )
+    if any(load.apparent_modulus is not None for load in result.loads):
+        yield tag("p", wording.APPARENT_MODULUS, kind="muted")
 
 
 def _card(title: str, rows: Sequence[Sequence[Any]]) -> Markup:
@@ -178,9 +174,13 @@ def _worst_fibre(result: Result, load: LoadResult) -> Markup:
     )
 
 
-def _stiffness(study: Study, stiffness: Stiffness) -> Iterator[Markup]:
+def _stiffness(found: Homogenised) -> Iterator[Markup]:
+    study, stiffness = found.study, found.stiffness
     constants = dict(list(stiffness.constants.items())[:9])
     yield tag("h2", with_unit("Effective stiffness", study, "stress"))
+    yield tag("p", " ".join([*wording.homogenised(found), *found.notes]))
+    if found.warnings:
+        yield tag("div", tag("strong", "Warnings"), bullets(found.warnings), kind="warnings")
     yield table([name.replace("nu", "ν") for name in constants], [list(constants.values())])
     yield tag("p", f"{stiffness.VOIGT_SCALING}. Axes 1, 2 and 3 are x, y and z.", kind="muted")
     rows = zip(

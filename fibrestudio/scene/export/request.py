@@ -11,7 +11,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.progress import Monitor
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.stiffness import Stiffness
+    from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.scene.view import View
     from fibrestudio.solver.result import LoadResult, Result
     from fibrestudio.study import Study
@@ -25,7 +25,7 @@ class Request:
     target: Path
     study: Study
     result: Result | None
-    stiffness: Stiffness | None
+    homogenised: Homogenised | None
     load: str | int
     view: View | None
     camera: Mapping[str, Any] | None

@@ -1,14 +1,42 @@
-"""A study's inputs in words, for the report and for comments in decks."""
+"""A study's inputs, and what its moduli are, in the words that every front end and file uses."""
 
 from pathlib import Path
 from typing import Any
 
+from fibrestudio.analysis.homogenise import Homogenised
 from fibrestudio.arrays import Floats
 from fibrestudio.scene.quantities import rounded, unit
 from fibrestudio.study import Face, Family, Load, Material, Study
 from fibrestudio.study.fields import describe
 from fibrestudio.study.loads import AXES
 from fibrestudio.study.spec import Spec
+
+APPARENT_MODULUS = (
+    "The apparent modulus is the mean stress over the mean strain of this block alone, with its supports "
+    "and with its fibres cut at the faces. For the material, quote the effective stiffness instead."
+)
+_EFFECTIVE_STIFFNESS = {
+    "periodic": "This is the material's stiffness, with the box as one cell of an endless solid. Quote it, "
+    "rather than the apparent modulus, which is that of one block with its supports.",
+    "displacement": "Uniform displacement of the faces gives an upper bound for this sample. For the "
+    "material, quote the periodic stiffness.",
+    "traction": "Uniform traction on the faces gives a lower bound for this sample. For the material, quote "
+    "the periodic stiffness.",
+}
+
+
+def sample(study: Study, count: int, fraction: float) -> str:
+    """Say which fibres were solved, and how."""
+    return (
+        f"{count:,} fibre{'s' * (count != 1)}, {100 * fraction:.3g} % by volume; "
+        f"{'×'.join(map(str, study.box.cells))} cells; {study.model.law} law"
+    )
+
+
+def homogenised(found: Homogenised) -> tuple[str, str]:
+    """Say what an effective stiffness is and whether to quote it, and then which sample it is of."""
+    solved = sample(found.study, found.fibre_count, found.volume_fraction)
+    return _EFFECTIVE_STIFFNESS[found.boundary], f"Its sample: {solved}."
 
 
 def value(data: Any, study: Study, dimension: Any = None) -> str:

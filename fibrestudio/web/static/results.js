@@ -87,6 +87,7 @@ export const Analysis = {
         <summary>{{ job.warnings.length - 1 }} more {{ job.warnings.length > 2 ? "warnings" : "warning" }}</summary>
         <p v-for="text in job.warnings.slice(1)">⚠ {{ text }}</p>
       </details>
+      <p v-for="text in job.notes" class="muted">{{ text }}</p>
       <Plot :name="name" />
       <div v-for="[header, rows] in job.tables" class="card sheet" :class="{ muted: job.stale }">
         <table>
