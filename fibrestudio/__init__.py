@@ -10,7 +10,11 @@ the package is instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from fibrestudio import showing
+from fibrestudio.notebook import presenter
+from fibrestudio.version import __version__ as __version__
+
+showing.presenter = presenter
 
 if TYPE_CHECKING:
     from fibrestudio.analysis.converge import converge

@@ -83,3 +83,11 @@ def test_a_solve_loads_no_graphics():
         f"print([name for name in sys.modules if name.startswith({GRAPHICS})])"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_an_object_shows_itself_though_only_its_own_module_was_imported():
+    script = (
+        "import numpy; from fibrestudio.analysis.stiffness import Stiffness;"
+        "print(Stiffness(numpy.eye(6))._repr_html_())"
+    )
+    assert "<table" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout

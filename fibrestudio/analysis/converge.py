@@ -7,6 +7,7 @@ from threading import Event
 from time import perf_counter
 from typing import Any, Literal
 
+from fibrestudio import showing
 from fibrestudio.analysis import comparison, norms, variants
 from fibrestudio.analysis.steps import step
 from fibrestudio.arrays import Floats
@@ -59,9 +60,7 @@ class Convergence:
         return f"<Convergence over {self.over}: {len(self.points)} points, L² slope {self.slope()}>"
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_convergence(self)
+        return showing.presenter.html(self)
 
     def column(self, name: str) -> list[Any]:
         return [getattr(point, name) for point in self.points]

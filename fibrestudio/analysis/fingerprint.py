@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from fibrestudio import __version__
+from fibrestudio.version import __version__
 
 _COMPUTING = ("fibres", "study", "solver", "analysis")
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from fibrestudio import showing
 from fibrestudio.analysis import meanfield
 from fibrestudio.analysis.cell import as_cell, periodic_remarks
 from fibrestudio.analysis.grid_check import halved
@@ -64,9 +65,7 @@ class Homogenised:
         return f"<Homogenised, {self.boundary}: {moduli}>"
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_homogenised(self)
+        return showing.presenter.html(self)
 
     def table(self) -> list[dict[str, Any]]:
         """Return a row for each engineering constant, with the solves' value and each estimate."""

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fibrestudio import showing
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
 from fibrestudio.solver.tensors import COLUMNS, MANDEL, ROWS
@@ -48,9 +49,7 @@ class Stiffness:
         return f"<Stiffness: {', '.join(f'{name} {value:.4g}' for name, value in self.constants.items())}>"
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_stiffness(self)
+        return showing.presenter.html(self)
 
     @property
     def voigt(self) -> Floats:

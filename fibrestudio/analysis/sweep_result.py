@@ -8,6 +8,7 @@ from typing import Any
 
 from scipy.special import stdtrit
 
+from fibrestudio import showing
 from fibrestudio.analysis.sweep_job import Outcome
 from fibrestudio.study import Study
 
@@ -57,9 +58,7 @@ class Sweep:
         )
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_sweep(self)
+        return showing.presenter.html(self)
 
     @property
     def failed(self) -> tuple[Run, ...]:

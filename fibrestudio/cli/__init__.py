@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-import fibrestudio
 from fibrestudio.errors import Cancelled, InputError, SolveError
+from fibrestudio.version import __version__
 
 # Each is a module here with a function `command`.
 COMMANDS = (
@@ -30,7 +30,7 @@ for _name in COMMANDS:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"fibrestudio {fibrestudio.__version__}")
+        print(f"fibrestudio {__version__}")
         raise typer.Exit
 
 

@@ -10,12 +10,12 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu, QToolBar, QToolButton
 
-import fibrestudio
 from fibrestudio.desktop import widgets
 from fibrestudio.scene.camera import VIEWPOINTS, describe
 from fibrestudio.scene.export import FORMATS
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio.pointer import TOOLS
+from fibrestudio.version import __version__
 
 if TYPE_CHECKING:
     from fibrestudio.desktop.window import Window
@@ -122,9 +122,7 @@ class Commands:
         add("animate", "Animate the loading", lambda: studio.play(not studio.playing), "play-outline", "A")
         add("dark", "Dark theme", lambda: studio.set_view(dark=not studio.view.dark), "theme-light-dark")
         add("mouse", "Mouse and keys", lambda: widgets.ask(window, _MOUSE), "", "F1")
-        about = (
-            f"fibrestudio {fibrestudio.__version__}\nFibre-reinforced materials, solved fast and shown live."
-        )
+        about = f"fibrestudio {__version__}\nFibre-reinforced materials, solved fast and shown live."
         add("about", "About", lambda: widgets.ask(window, about))
 
     def _export(self, key: str) -> None:

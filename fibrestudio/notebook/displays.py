@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Iterable, Sequence
+from functools import singledispatch
 from html import escape
 from io import BytesIO
 from typing import Any
@@ -27,7 +28,13 @@ _MOST_ROWS = 40
 _PIXELS_AN_INCH = 96
 
 
-def of_study(study: Study) -> str:
+@singledispatch
+def html(subject: Any) -> str:
+    raise TypeError(f"There is no display for a {type(subject).__name__}.")
+
+
+@html.register
+def _of_study(study: Study) -> str:
     box = study.box
     size = wording.value(box.size, study, "length")
     rows = [
@@ -44,7 +51,8 @@ def of_study(study: Study) -> str:
     return _card(study.title or "Study", *notes, _table([], rows, words=True))
 
 
-def of_result(result: Result) -> str:
+@html.register
+def _of_result(result: Result) -> str:
     study = result.study
     labels = ("Apparent modulus", "Peak fibre stress", "Peak matrix von Mises")
     header = [
@@ -69,13 +77,15 @@ def of_result(result: Result) -> str:
     )
 
 
-def of_stiffness(stiffness: Stiffness) -> str:
+@html.register
+def _of_stiffness(stiffness: Stiffness) -> str:
     constants = stiffness.constants
     header, row = [_symbol(name) for name in CONSTANTS], [constants[name] for name in CONSTANTS]
     return _card("Stiffness", *_matrix(stiffness), _table(header, [row], labelled=False))
 
 
-def of_homogenised(found: Homogenised) -> str:
+@html.register
+def _of_homogenised(found: Homogenised) -> str:
     rows = [{**row, "Constant": _symbol(row["Constant"])} for row in found.table()]
     if found.grid_change:
         for row in rows:
@@ -91,7 +101,8 @@ def of_homogenised(found: Homogenised) -> str:
     )
 
 
-def of_convergence(found: Convergence) -> str:
+@html.register
+def _of_convergence(found: Convergence) -> str:
     columns = {
         "value": OVER[found.over],
         "relative_l2": "Relative L² error",
@@ -108,7 +119,8 @@ def of_convergence(found: Convergence) -> str:
     )
 
 
-def of_sweep(found: Sweep) -> str:
+@html.register
+def _of_sweep(found: Sweep) -> str:
     parts = []
     if found.quantities:
         quantity, interval = found.quantities[0], f"{100 * CONFIDENCE:.0f} %"

@@ -54,7 +54,7 @@ def plot(
         _open_window(replace(Frame.of(result, name, view), title=name[:60]))
     else:
         path = write(Path(tempfile.mkdtemp(prefix="fibrestudio-"), picture))
-        warnings.warn(f"No window can open here, so the picture is in {path}. file= names it.", stacklevel=3)
+        warnings.warn(f"No window can open here, so the picture is in {path}. file= names it.", stacklevel=4)
 
 
 def _in_kernel() -> bool:

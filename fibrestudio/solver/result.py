@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fibrestudio import showing
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.solver.grid import Grid
 from fibrestudio.study import Study
@@ -139,9 +140,7 @@ class Result:
         return f"<Result: {names}; {self.unknowns} unknowns, {100 * self.volume_fraction:.3g} % fibres>"
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_result(self)
+        return showing.presenter.html(self)
 
     def plot(
         self,
@@ -158,10 +157,8 @@ class Result:
         `fibres` and `matrix` name the fields that colour them, such as "von_mises". `section` cuts the
         block across an axis. `scale` magnifies displacements, and is automatic by default.
         """
-        from fibrestudio.notebook import picture
-
         view = {"fibre_field": fibres, "matrix_field": matrix, "section": section, "scale": scale}
-        picture.plot(self, load, file, view)
+        showing.presenter.plot(self, load, file, view)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, atomically, that holds the study, its fibres and every answer. Name it *.fsr."""

@@ -20,7 +20,6 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from fibrestudio import __version__
 from fibrestudio.arrays import Bools, Floats, Ints, offsets_of
 from fibrestudio.atomic import replacing
 from fibrestudio.errors import InputError
@@ -31,6 +30,7 @@ from fibrestudio.solver.result import Result
 from fibrestudio.study.loads import FACES
 from fibrestudio.study.placement import Source
 from fibrestudio.study.problems import SpecError
+from fibrestudio.version import __version__
 
 FORMAT = 1
 SUFFIX = ".fsr"

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from fibrestudio import showing
 from fibrestudio.errors import InputError
 from fibrestudio.study import file
 from fibrestudio.study.family import Family
@@ -71,9 +72,7 @@ class Study(Spec):
         file.write(self, path)
 
     def _repr_html_(self) -> str:
-        from fibrestudio.notebook import displays
-
-        return displays.of_study(self)
+        return showing.presenter.html(self)
 
     def family_name(self, index: int) -> str:
         return self.fibres[index].name or f"family {index + 1}"

@@ -9,13 +9,13 @@ from typing import Any
 from aiohttp import web
 from trame_vuetify.module import v3 as vuetify
 
-import fibrestudio
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import SUFFIXES
 from fibrestudio.studio import Studio, gallery, plots
 from fibrestudio.studio.autosave import Rescued
 from fibrestudio.studio.pointer import TOOLS
 from fibrestudio.study import Study, examples
+from fibrestudio.version import __version__
 from fibrestudio.web import start
 from fibrestudio.web.forms import WebForms
 from fibrestudio.web.limits import Limits
@@ -97,7 +97,7 @@ class Session:
 
     def _about(self) -> dict[str, Any]:
         return {
-            "version": fibrestudio.__version__,
+            "version": __version__,
             "limits": self._limits.sentence,
             "upload": self._limits.upload,
             "suffixes": list(SUFFIXES),

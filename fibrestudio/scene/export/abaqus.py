@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import qr
 
-from fibrestudio import __version__
 from fibrestudio.arrays import Ints
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.joints import FREE
@@ -24,6 +23,7 @@ from fibrestudio.solver.rods import cells_for_grid, mesh_rods
 from fibrestudio.study import Study
 from fibrestudio.study.loads import FACES
 from fibrestudio.study.placement import place
+from fibrestudio.version import __version__
 
 _CHUNK = 20_000  # lines formatted at a time
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fibrestudio import __version__
 from fibrestudio.errors import InputError
 from fibrestudio.scene.export import cards, wording
 from fibrestudio.scene.export.request import Request
+from fibrestudio.version import __version__
 
 _ORDER = ("11", "22", "33", "12", "13", "23")  # Abaqus's; the usual Voigt order has 23 before 12
 

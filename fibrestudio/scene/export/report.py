@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fibrestudio import __version__
 from fibrestudio.analysis.homogenise import Homogenised
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
@@ -23,6 +22,7 @@ from fibrestudio.scene.quantities import FIBRE, with_unit
 from fibrestudio.scene.theme import LIGHT
 from fibrestudio.scene.view import View
 from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.version import __version__
 
 _FIGURE = (4.8, 3.2)  # inches
 

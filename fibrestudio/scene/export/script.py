@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-from fibrestudio import __version__
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.scene.export.request import Request
@@ -12,6 +11,7 @@ from fibrestudio.study import Box, Face, Family, Load, Material, Model, Study, U
 from fibrestudio.study.family import to_rows
 from fibrestudio.study.loads import Components
 from fibrestudio.study.spec import Spec
+from fibrestudio.version import __version__
 
 _PUBLIC = (Box, Face, Family, Load, Material, Model, Study, Units)  # any other table is written as a dict
 _WIDTH = 100
