@@ -17,50 +17,64 @@ from fibrestudio.version import __version__ as __version__
 showing.presenter = presenter
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.converge import converge
-    from fibrestudio.analysis.homogenise import homogenise
+    from fibrestudio.analysis.converge import Convergence, converge
+    from fibrestudio.analysis.homogenise import Homogenised, homogenise
+    from fibrestudio.analysis.stiffness import Stiffness
     from fibrestudio.analysis.sweep import sweep
+    from fibrestudio.analysis.sweep.result import Sweep
     from fibrestudio.errors import Cancelled, InputError, SolveError
     from fibrestudio.fibres.geometry import Fibres
     from fibrestudio.notebook.shortcuts import example, read_fibres
-    from fibrestudio.notebook.studio_widget import widget
+    from fibrestudio.notebook.studio_widget import StudioWidget, widget
     from fibrestudio.progress import Progress
-    from fibrestudio.solver.result import Result
+    from fibrestudio.solver.reference import Blocks, assemble
+    from fibrestudio.solver.result import LoadResult, Result
     from fibrestudio.solver.solve import solve
     from fibrestudio.solver.workspace import Workspace
     from fibrestudio.study import Box, Face, Family, Load, Material, Model, Study, Units
 
 _HOMES = {
-    "analysis.converge": ("converge",),
-    "analysis.homogenise": ("homogenise",),
+    "analysis.converge": ("Convergence", "converge"),
+    "analysis.homogenise": ("Homogenised", "homogenise"),
+    "analysis.stiffness": ("Stiffness",),
     "analysis.sweep": ("sweep",),
+    "analysis.sweep.result": ("Sweep",),
     "errors": ("Cancelled", "InputError", "SolveError"),
     "fibres.geometry": ("Fibres",),
     "notebook.shortcuts": ("example", "read_fibres"),
-    "notebook.studio_widget": ("widget",),
+    "notebook.studio_widget": ("StudioWidget", "widget"),
     "progress": ("Progress",),
-    "solver.result": ("Result",),
+    "solver.reference": ("Blocks", "assemble"),
+    "solver.result": ("LoadResult", "Result"),
     "solver.solve": ("solve",),
     "solver.workspace": ("Workspace",),
     "study": ("Box", "Face", "Family", "Load", "Material", "Model", "Study", "Units"),
 }
 
 __all__ = [
+    "Blocks",
     "Box",
     "Cancelled",
+    "Convergence",
     "Face",
     "Family",
     "Fibres",
+    "Homogenised",
     "InputError",
     "Load",
+    "LoadResult",
     "Material",
     "Model",
     "Progress",
     "Result",
     "SolveError",
+    "Stiffness",
+    "StudioWidget",
     "Study",
+    "Sweep",
     "Units",
     "Workspace",
+    "assemble",
     "converge",
     "example",
     "homogenise",

@@ -8,7 +8,8 @@ from time import perf_counter
 from typing import Any, Literal
 
 from fibrestudio import showing
-from fibrestudio.analysis import comparison, norms, variants
+from fibrestudio.analysis import norms, variants
+from fibrestudio.analysis.meanfield import uniform
 from fibrestudio.analysis.steps import step
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
@@ -24,7 +25,7 @@ Against = Literal["finest", "mixture", "halpin-tsai"]
 OVER = {"grid": "Cells along the longest edge", "fibre-mesh": "Cells a fibre", "count": "Number of fibres"}
 AGAINST = {"finest": "Finest run", "mixture": "Rule of mixtures", "halpin-tsai": "Halpin-Tsai"}
 
-_SOLIDS = {"mixture": comparison.rule_of_mixtures, "halpin-tsai": comparison.halpin_tsai}
+_SOLIDS = {"mixture": uniform.rule_of_mixtures, "halpin-tsai": uniform.halpin_tsai}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +117,7 @@ def converge(
     runs = [_refined(study, over, value, monitor) for value in wanted]
     limits.check_memory(runs[-1])
     name = "material" if isinstance(against, Material) else against
-    warnings = comparison.misfit(runs[-1], name, monitor) if name in _SOLIDS else ()
+    warnings = uniform.misfit(runs[-1], name, monitor) if name in _SOLIDS else ()
     found = Convergence(study=study, over=over, against=name, points=(), planned=len(runs), warnings=warnings)
 
     fields: list[Floats] = []

@@ -13,14 +13,14 @@ from fibrestudio.analysis import meanfield
 from fibrestudio.analysis.cell import as_cell, periodic_remarks
 from fibrestudio.analysis.grid_check import halved
 from fibrestudio.analysis.steps import step
-from fibrestudio.analysis.stiffness import Stiffness
+from fibrestudio.analysis.stiffness import BASIS, Stiffness
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError, SolveError
 from fibrestudio.progress import Listener, Monitor
 from fibrestudio.solver import limits
 from fibrestudio.solver.loading import Loading
 from fibrestudio.solver.system import Solution, System
-from fibrestudio.solver.tensors import COMPONENT, MANDEL
+from fibrestudio.solver.tensors import MANDEL
 from fibrestudio.solver.warmup import ensure_compiled
 from fibrestudio.study import Load, Study
 from fibrestudio.study.loads import FACES
@@ -34,7 +34,6 @@ BOUNDARIES: dict[str, str] = dict(
 MODULI = ("E1", "E2", "E3", "G12", "G13", "G23")
 CONSTANTS = (*MODULI, "nu12", "nu13", "nu23")
 
-_UNIT = (np.arange(6)[:, None, None] == COMPONENT) / MANDEL[:, None, None]  # Mandel's basis, as 3×3s
 _LOPSIDED = 1e-3  # an asymmetry above this gets a warning
 _BEYOND = 5e-3  # and so does passing a bound by this much
 
@@ -174,7 +173,7 @@ def _six_solves(system: System, boundary: Boundary, monitor: Monitor) -> tuple[F
         ("stress", system.mean_strain) if boundary == "traction" else ("strain", system.mean_stress)
     )
     columns, iterations = [], []
-    for index, (label, tensor) in enumerate(zip(Stiffness.ORDERING, _UNIT, strict=True)):
+    for index, (label, tensor) in enumerate(zip(Stiffness.ORDERING, BASIS, strict=True)):
         name = f"mean {given} {label}"
         within = step(monitor, f"Solving {name} ({index + 1} of 6)", index, 6)
         solution = _SOLVERS[boundary](system, name, tensor, within)

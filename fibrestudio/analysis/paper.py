@@ -6,8 +6,9 @@ from statistics import fmean, geometric_mean
 from threading import Event
 from typing import Any, NamedTuple
 
-from fibrestudio.analysis import comparison, norms
+from fibrestudio.analysis import norms
 from fibrestudio.analysis.converge import Convergence, converge, uniform_solid
+from fibrestudio.analysis.meanfield import uniform
 from fibrestudio.analysis.steps import step
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
@@ -24,7 +25,7 @@ URETHANE, GLASS = Material(young=3.0, poisson=0.38), Material(young=70.0, poisso
 # Two ways to read the paper's comparison solid: its printed 2.20 as a ratio to Eₘ, or its formulas.
 READINGS = {
     "ratio": Material(young=6.6, poisson=0.38),  # 2.20 Eₘ
-    "formulas": comparison.planar_random(*comparison.aligned_moduli(3.0, 70.0, fraction=0.135, aspect=10)),
+    "formulas": uniform.planar_random(*uniform.aligned_moduli(3.0, 70.0, fraction=0.135, aspect=10)),
 }
 
 

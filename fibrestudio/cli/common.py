@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -68,6 +68,23 @@ class _PhaseLog:
         if progress.phase not in self._seen:
             self._seen.add(progress.phase)
             print(progress.phase, file=sys.stderr, flush=True)
+
+
+def analyse(find: Callable[..., Any], show: Callable[[Any], None], out: Path | None, as_json: bool) -> None:
+    """Run an analysis, print what it finds, and write its files. A bad folder is refused before it runs."""
+    if out is not None:
+        from fibrestudio.export import analyses
+
+        analyses.make_folder(out)
+    with showing_progress() as listener:
+        found = find(progress=listener)
+    warn(found.warnings)
+    if as_json:
+        print_json(found.summary())
+    else:
+        show(found)
+    if out is not None:
+        analyses.save(found, out)
 
 
 def warn(warnings: Iterable[str]) -> None:

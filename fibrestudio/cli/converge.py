@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,24 +35,12 @@ def command(
     """Refine a study step by step, and measure the errors and their slopes."""
     loaded = common.open_study(study, cells, law)
     from fibrestudio.analysis.converge import converge
-    from fibrestudio.analysis.sweep_values import parse_values
+    from fibrestudio.analysis.sweep.values import parse_values
 
     options: dict[str, Any] = {"over": over, "against": against, "load": load}
     if values is not None:
         options["values"] = parse_values(values)
-    if out is not None:
-        from fibrestudio.scene import analysis_files
-
-        analysis_files.make_folder(out)
-    with common.showing_progress() as listener:
-        found = converge(loaded, progress=listener, **options)
-    common.warn(found.warnings)
-    if as_json:
-        common.print_json(found.summary())
-    else:
-        _print(found)
-    if out is not None:
-        analysis_files.save_convergence(found, out)
+    common.analyse(partial(converge, loaded, **options), _print, out, as_json)
 
 
 def _print(found: Convergence) -> None:

@@ -44,7 +44,7 @@ def command(
 
     A study is solved first, if the format needs answers. A material card homogenises it.
     """
-    from fibrestudio.scene.export import formats
+    from fibrestudio.export import formats
     from fibrestudio.solver import result_file
     from fibrestudio.solver.solve import solve
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,25 +35,13 @@ def command(
     loaded = common.open_study(study, cells, law)
     from fibrestudio.analysis.homogenise import homogenise
 
-    if out is not None:
-        from fibrestudio.scene import analysis_files
-
-        analysis_files.make_folder(out)
     chosen: Any = boundary
-    with common.showing_progress() as listener:
-        found = homogenise(loaded, boundary=chosen, check_grid=check_grid, progress=listener)
-    common.warn(found.warnings)
-    if as_json:
-        common.print_json(found.summary())
-    else:
-        _print(found)
-    if out is not None:
-        analysis_files.save_homogenised(found, out)
+    common.analyse(partial(homogenise, loaded, boundary=chosen, check_grid=check_grid), _print, out, as_json)
 
 
 def _print(found: Homogenised) -> None:
     from fibrestudio.analysis.homogenise import BOUNDARIES
-    from fibrestudio.scene.export import wording
+    from fibrestudio.scene import wording
 
     study, stiffness = found.study, found.stiffness
     unit = f" ({study.units.stress})" if study.units else ""

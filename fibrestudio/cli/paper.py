@@ -31,8 +31,8 @@ def command(
     if part not in (None, "aligned", "random"):
         raise InputError(f"The paper has no part {part!r}. Ask for aligned or random, or neither for both.")
     from fibrestudio.analysis import paper
-    from fibrestudio.scene import paper as figures
-    from fibrestudio.scene.analysis_files import make_folder
+    from fibrestudio.export import paper as figures
+    from fibrestudio.export.analyses import make_folder
 
     make_folder(out)
     document: dict[str, Any] = {"reported_slopes": paper.REPORTED_SLOPES}

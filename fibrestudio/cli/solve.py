@@ -43,7 +43,7 @@ def command(
         raise InputError(f"{study} is a result, not a study. To convert it, use `fibrestudio export`.")
     loaded, extra = common.open_study(study, cells, law), export or []
     from fibrestudio.analysis import grid_check
-    from fibrestudio.scene.export import folder
+    from fibrestudio.export import folder
     from fibrestudio.solver.solve import solve
 
     if check_grid:
@@ -78,7 +78,7 @@ def command(
 
 
 def _print(result: Result) -> None:
-    from fibrestudio.scene.export import wording
+    from fibrestudio.scene import wording
 
     units = result.study.units
     stress, energy = (f" ({units.symbol(kind)})" if units else "" for kind in ("stress", "energy"))

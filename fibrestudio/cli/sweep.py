@@ -13,7 +13,7 @@ from fibrestudio.cli.common import CellsOption, JsonOption, LawOption, StudyArgu
 from fibrestudio.errors import InputError, SolveError
 
 if TYPE_CHECKING:
-    from fibrestudio.analysis.sweep_result import Sweep
+    from fibrestudio.analysis.sweep.result import Sweep
 
 _MOST_LISTED = 10  # warnings, and failures; the files hold them all
 
@@ -65,9 +65,9 @@ def command(
         common.print_json(found.summary())
     else:
         _print(found)
-    from fibrestudio.scene.analysis_files import save_sweep
+    from fibrestudio.export.analyses import save
 
-    save_sweep(found, out)
+    save(found, out)
     print(f"The tables and plots are in {out}", file=sys.stderr)
     if found.failed:
         raise SolveError(
@@ -76,7 +76,7 @@ def command(
 
 
 def _varied(options: list[str]) -> dict[str, list[Any]]:
-    from fibrestudio.analysis.sweep_values import parse_values
+    from fibrestudio.analysis.sweep.values import parse_values
 
     varied = {}
     for option in options:
@@ -95,7 +95,7 @@ def _first(lines: Any) -> list[str]:
 
 
 def _print(found: Sweep) -> None:
-    from fibrestudio.scene.analysis_plots import quantity_label
+    from fibrestudio.scene.plots.sweep import quantity_label
 
     resumed = sum(run.resumed for run in found.runs)
     print(f"{found.planned} runs: {resumed} already stored, {len(found.failed)} failed.")

@@ -11,8 +11,8 @@ from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu, QToolBar, QToolButton
 
 from fibrestudio.desktop import widgets
+from fibrestudio.export import FORMATS
 from fibrestudio.scene.camera import VIEWPOINTS, describe
-from fibrestudio.scene.export import FORMATS
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio.pointer import TOOLS
 from fibrestudio.version import __version__

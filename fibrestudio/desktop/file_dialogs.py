@@ -8,8 +8,8 @@ from typing import Any
 from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from fibrestudio.desktop import widgets
+from fibrestudio.export import FORMATS
 from fibrestudio.fibres.read import SUFFIXES
-from fibrestudio.scene.export import FORMATS
 from fibrestudio.studio import Studio
 
 _FIBRE_FILES = " ".join(f"*{suffix}" for suffix in SUFFIXES)

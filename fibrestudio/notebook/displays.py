@@ -13,13 +13,15 @@ from matplotlib.figure import Figure
 from fibrestudio.analysis.converge import OVER, Convergence
 from fibrestudio.analysis.homogenise import CONSTANTS, Homogenised
 from fibrestudio.analysis.stiffness import Stiffness
-from fibrestudio.analysis.sweep_result import CONFIDENCE, Sweep
-from fibrestudio.scene import analysis_plots
-from fibrestudio.scene.export import wording
-from fibrestudio.scene.export.markup import Markup, joined, tag
+from fibrestudio.analysis.sweep.result import CONFIDENCE, Sweep
+from fibrestudio.export.markup import Markup, joined, tag
+from fibrestudio.scene import wording
+from fibrestudio.scene.plots.convergence import draw_convergence
+from fibrestudio.scene.plots.stiffness import draw_young
+from fibrestudio.scene.plots.sweep import draw_sweep, quantity_label
 from fibrestudio.scene.quantities import rounded, with_unit
+from fibrestudio.scene.wording import counted
 from fibrestudio.solver.result import Result
-from fibrestudio.studio.text import counted
 from fibrestudio.study import Family, Material, Study
 from fibrestudio.study.fields import describe
 from fibrestudio.study.spec import Spec
@@ -38,7 +40,7 @@ def _of_study(study: Study) -> str:
     box = study.box
     size = wording.value(box.size, study, "length")
     rows = [
-        ("Box", f"size {size}; origin {wording.value(box.origin, study)}; {_cells(box.cells)}"),
+        ("Box", f"size {size}; origin {wording.value(box.origin, study)}; {wording.grid(study)}"),
         ("Matrix", _material(study.matrix, study)),
         *((f"Fibres: {study.family_name(k)}", _family(each, study)) for k, each in enumerate(study.fibres)),
         ("Model", _chosen(study.model, study, "law")),
@@ -94,7 +96,7 @@ def _of_homogenised(found: Homogenised) -> str:
     return _card(
         with_unit("Effective stiffness", found.study, "stress"),
         *map(_note, wording.homogenised(found)),
-        _picture(lambda figure: analysis_plots.draw_young(figure, found), "Young's modulus by direction"),
+        _picture(lambda figure: draw_young(figure, found), "Young's modulus by direction"),
         _table(list(rows[0]), [list(row.values()) for row in rows]),
         *_warnings(found.warnings),
         *map(_note, found.notes),
@@ -113,7 +115,7 @@ def _of_convergence(found: Convergence) -> str:
     }
     return _card(
         "Convergence",
-        _picture(lambda figure: analysis_plots.draw_convergence(figure, found), "Errors and their slopes"),
+        _picture(lambda figure: draw_convergence(figure, found), "Errors and their slopes"),
         _table(list(columns.values()), [[row[key] for key in columns] for row in found.table()]),
         *_warnings(found.warnings),
     )
@@ -124,13 +126,13 @@ def _of_sweep(found: Sweep) -> str:
     parts = []
     if found.quantities:
         quantity, interval = found.quantities[0], f"{100 * CONFIDENCE:.0f} %"
-        header = [*found.vary, "Runs", analysis_plots.quantity_label(found, quantity)]
+        header = [*found.vary, "Runs", quantity_label(found, quantity)]
         rows = [
             (*mean.settings.values(), mean.count, mean.mean, mean.low, mean.high)
             for mean in found.means(quantity)
         ]
         parts = [
-            _picture(lambda figure: analysis_plots.draw_sweep(figure, found), "Means and their intervals"),
+            _picture(lambda figure: draw_sweep(figure, found), "Means and their intervals"),
             _table([*header, f"Low ({interval})", f"High ({interval})"], rows, labelled=False),
         ]
     failures = (f"{run.label} failed: {run.outcome.error}" for run in found.failed[:5])
@@ -205,10 +207,6 @@ def _matrix(stiffness: Stiffness) -> list[Markup]:
 
 def _symbol(name: str) -> str:
     return name.replace("nu", "ν")
-
-
-def _cells(cells: Iterable[int]) -> str:
-    return f"{'×'.join(map(str, cells))} cells"
 
 
 def _listed(settings: Iterable[tuple[str, str]]) -> str:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, get_args
 import ipywidgets
 
 from fibrestudio.errors import InputError
-from fibrestudio.scene.export.markup import Markup, joined, tag
+from fibrestudio.export.markup import Markup, joined, tag
 from fibrestudio.studio import Studio
 from fibrestudio.studio.studio import Topic
 

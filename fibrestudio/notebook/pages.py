@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fibrestudio.errors import InputError
-from fibrestudio.scene.export import FORMATS
+from fibrestudio.export import FORMATS
 from fibrestudio.solver.result import Result
 from fibrestudio.studio import Studio
 from fibrestudio.studio.fields import Field, Section, button, choice, note, number, switch

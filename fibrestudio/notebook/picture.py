@@ -14,9 +14,9 @@ from typing import Any
 import pyvista as pv
 
 from fibrestudio.errors import InputError
+from fibrestudio.export import export
+from fibrestudio.export.request import pick_load
 from fibrestudio.scene import opengl
-from fibrestudio.scene.export import export
-from fibrestudio.scene.export.request import pick_load
 from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.scene import Scene
 from fibrestudio.scene.view import View

@@ -6,11 +6,11 @@ from typing import Any
 import ipywidgets
 from matplotlib.figure import Figure
 
+from fibrestudio.export.markup import table
 from fibrestudio.notebook.displays import png
 from fibrestudio.notebook.form import Form
 from fibrestudio.notebook.kit import Kit, Panel, flag, lines, write
 from fibrestudio.notebook.strips import progress_bar
-from fibrestudio.scene.export.markup import table
 
 _SHARE = 0.15  # of the kernel's time that a plot may take, so that the 3D view stays quick
 _LONGEST_REST = 1.5  # seconds

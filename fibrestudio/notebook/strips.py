@@ -6,9 +6,9 @@ from functools import partial
 
 import ipywidgets
 
+from fibrestudio.export.markup import Markup, tag
 from fibrestudio.notebook.kit import Entry, Kit, Menu, Panel, explained, flag, lines, write
 from fibrestudio.scene.camera import VIEWPOINTS
-from fibrestudio.scene.export.markup import Markup, tag
 from fibrestudio.scene.view import View
 from fibrestudio.studio import gallery
 from fibrestudio.studio.jobs import Job

@@ -13,10 +13,13 @@ from fibrestudio.analysis.converge import OVER, converge, default_values
 from fibrestudio.analysis.homogenise import Homogenised, homogenise
 from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.analysis.sweep import sweep
-from fibrestudio.analysis.sweep_values import MOST_RUNS, parse_values, scaled_values
+from fibrestudio.analysis.sweep.values import MOST_RUNS, parse_values, scaled_values
 from fibrestudio.errors import InputError
-from fibrestudio.scene import analysis_plots
-from fibrestudio.scene.export import wording
+from fibrestudio.scene import wording
+from fibrestudio.scene.plots.convergence import draw_convergence
+from fibrestudio.scene.plots.stiffness import draw_young
+from fibrestudio.scene.plots.style import MODELS
+from fibrestudio.scene.plots.sweep import draw_sweep, quantity_label
 from fibrestudio.scene.quantities import rounded, with_unit
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio import variables
@@ -141,7 +144,7 @@ class ConvergenceJob(Analysis):
         return work
 
     def draw(self, figure: Figure, theme: Theme) -> None:
-        analysis_plots.draw_convergence(figure, self.found, theme)
+        draw_convergence(figure, self.found, theme)
 
     def tables(self) -> list[Texts]:
         across = "Fibres" if self.found.over == "count" else OVER[self.found.over].split()[0]
@@ -180,11 +183,11 @@ class StiffnessJob(Analysis):
         return (*wording.homogenised(self.found), *map(in_form_words, self.found.notes)) if self.found else ()
 
     def draw(self, figure: Figure, theme: Theme) -> None:
-        analysis_plots.draw_young(figure, self.found, theme)
+        draw_young(figure, self.found, theme)
 
     def tables(self) -> list[Texts]:
         found, change = self.found, self.found.grid_change
-        models = [name for name in analysis_plots.MODELS if name in found.estimates]
+        models = [name for name in MODELS if name in found.estimates]
         header = [
             with_unit("", found.study, "stress").strip(" ()"),
             "Solved",
@@ -268,7 +271,7 @@ class SweepJob(Analysis):
     def notes(self) -> tuple[str, ...]:
         if not self.shown_quantity:
             return ()
-        quantity = analysis_plots.quantity_label(self.found, self.shown_quantity)
+        quantity = quantity_label(self.found, self.shown_quantity)
         known = variables.of(self.found.study)
         return (f"{quantity}, against {', '.join(known[key].label for key in self.found.vary)}.",)
 
@@ -290,7 +293,7 @@ class SweepJob(Analysis):
         return work
 
     def draw(self, figure: Figure, theme: Theme) -> None:
-        analysis_plots.draw_sweep(figure, self.found, theme, self.shown_quantity)
+        draw_sweep(figure, self.found, theme, self.shown_quantity)
         known = variables.of(self.found.study)
         for axes, key in zip(figure.axes, self.found.vary, strict=False):
             axes.xaxis.label.set_text(known[key].label)

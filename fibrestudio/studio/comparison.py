@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fibrestudio.errors import InputError
-from fibrestudio.scene import quantities
+from fibrestudio.scene import quantities, wording
 from fibrestudio.scene.frame import Frame, Marks
 from fibrestudio.solver.result import Result
 from fibrestudio.studio.solving import physics, solve_for
@@ -16,10 +16,6 @@ from fibrestudio.study import Study
 
 if TYPE_CHECKING:
     from fibrestudio.studio.studio import Studio
-
-
-def _grid(study: Study) -> str:
-    return f"{'×'.join(map(str, study.box.cells))} cells"
 
 
 class Comparison:
@@ -72,7 +68,8 @@ class Comparison:
     def with_grid(self, factor: float) -> None:
         """Compare with a grid that has this many times the cells along each edge."""
         self._start(
-            lambda now: now.edit("box.cells", [max(1, round(factor * n)) for n in now.box.cells]), _grid
+            lambda now: now.edit("box.cells", [max(1, round(factor * n)) for n in now.box.cells]),
+            wording.grid,
         )
 
     def choices(self) -> dict[str, Callable[[], None]]:

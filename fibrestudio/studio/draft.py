@@ -16,11 +16,12 @@ from fibrestudio.fibres.statistics import fitted_box, fitted_cells
 from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.quantities import rounded
 from fibrestudio.scene.view import View
+from fibrestudio.scene.wording import counted
 from fibrestudio.studio import gallery
 from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.history import Selection
 from fibrestudio.studio.jobs import Run
-from fibrestudio.studio.text import counted, in_form_words
+from fibrestudio.studio.text import in_form_words
 from fibrestudio.study import Box, Family, Study, placement, spec
 from fibrestudio.study.generators import KINDS
 from fibrestudio.units import length_factor

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fibrestudio.errors import InputError
-from fibrestudio.scene.export import FORMATS, export
+from fibrestudio.export import FORMATS, export
 
 if TYPE_CHECKING:
     from fibrestudio.studio.studio import Studio
 
 
 class Exports:
-    """Keys are those of `scene.export.FORMATS`. Only a current result is ever written."""
+    """Keys are those of `export.FORMATS`. Only a current result is ever written."""
 
     def __init__(self, studio: Studio) -> None:
         self._studio = studio

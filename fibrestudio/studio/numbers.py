@@ -6,18 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from fibrestudio.analysis.homogenise import MODULI
-from fibrestudio.analysis.meanfield import caveats, estimates
+from fibrestudio.analysis.meanfield import caveats, constant_tested, estimates
 from fibrestudio.errors import InputError
-from fibrestudio.scene.export.wording import APPARENT_MODULUS
 from fibrestudio.scene.quantities import amount
-from fibrestudio.solver.result import LoadResult
+from fibrestudio.scene.wording import APPARENT_MODULUS, counted
 from fibrestudio.studio.conversion import Conversion
 from fibrestudio.studio.jobs import Run
 from fibrestudio.studio.solving import physics, solve_for
-from fibrestudio.studio.text import counted, in_form_words
+from fibrestudio.studio.text import in_form_words
 from fibrestudio.study import Study
 from fibrestudio.study.loads import FACES
 
@@ -44,16 +41,6 @@ class KeyNumber:
 class Message:
     text: str
     error: bool = False  # or only a warning
-
-
-def _constant(answer: LoadResult, study: Study) -> str:
-    """Return which engineering constant a pull, push or shear measures: E1 … G23."""
-    forces = np.array([face.force for face in answer.faces.values()])
-    stress = np.abs(forces[1::2] - forces[::2]) * np.array(study.box.size)[:, None]
-    if answer.modulus_kind == "young":
-        return f"E{np.diag(stress).argmax() + 1}"
-    first, second = sorted(np.unravel_index((stress - np.diag(np.diag(stress))).argmax(), (3, 3)))
-    return f"G{first + 1}{second + 1}"
 
 
 class Numbers:
@@ -105,7 +92,8 @@ class Numbers:
         )
         modulus = answer.apparent_modulus if answer else None
         bare = self._bare[1] if modulus is not None else None
-        estimate = self._estimate[1].get(_constant(answer, study)) if answer and modulus is not None else None
+        tested = constant_tested(answer, study) if answer and modulus is not None else None
+        estimate = self._estimate[1].get(tested) if tested else None
         bare_stale = self._bare[0] != physics(self._bare_study())
         estimate_stale = self._estimate[0] != physics(study)
 

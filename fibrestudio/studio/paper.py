@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fibrestudio.analysis import paper
-from fibrestudio.scene import paper as figures
-from fibrestudio.scene.plots import draw_message
+from fibrestudio.scene.plots import paper as figures
+from fibrestudio.scene.plots.style import draw_message
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio.analyses import Analysis, Texts
 from fibrestudio.studio.jobs import Run

@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 
 from fibrestudio.atomic import replacing
 from fibrestudio.errors import InputError
-from fibrestudio.scene import plots, quantities
-from fibrestudio.scene.export import write_table
+from fibrestudio.export import write_table
+from fibrestudio.scene import quantities
+from fibrestudio.scene.plots.solve import draw_profile, draw_residuals, profile
+from fibrestudio.scene.plots.style import draw_message
 from fibrestudio.scene.theme import LIGHT, Theme
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ class Plots:
         if plot.draw:
             plot.draw(figure, theme)
         else:
-            plots.draw_message(figure, plot.message, theme)
+            draw_message(figure, plot.message, theme)
         return plot
 
     def export(self, name: str, path: str | os.PathLike[str]) -> None:
@@ -99,7 +101,7 @@ class Plots:
         return Plot(
             title=title + (" (preview)" if solving.state == "preview" else ", from the last answer" * warm),
             key=(histories, tolerance),
-            draw=lambda figure, theme: plots.draw_residuals(figure, histories, tolerance, theme),
+            draw=lambda figure, theme: draw_residuals(figure, histories, tolerance, theme),
             table=lambda: (["load", "iteration", "residual"], rows),
         )
 
@@ -113,7 +115,7 @@ class Plots:
             )
         if result is None or answer is None or not studio.solving.numbering_holds():
             return empty(key=1, message="Not solved yet.")
-        if not (pieces := plots.profile(result, answer, family, chosen[0])):
+        if not (pieces := profile(result, answer, family, chosen[0])):
             return empty(key=2, message="This fibre lies outside the box.")
 
         def table() -> Table:
@@ -129,7 +131,7 @@ class Plots:
         return Plot(
             title=f"Along fibre {chosen[0] + 1}{state}",
             key=(answer, family, chosen),
-            draw=lambda figure, theme: plots.draw_profile(figure, result, pieces, theme),
+            draw=lambda figure, theme: draw_profile(figure, result, pieces, theme),
             table=table,
             stale=bool(state),
         )

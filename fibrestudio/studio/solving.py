@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from fibrestudio.progress import Progress
 from fibrestudio.scene.frame import Frame, automatic_scale
+from fibrestudio.scene.wording import counted, grid
 from fibrestudio.solver.result import LoadResult, Result
 from fibrestudio.solver.solve import solve
 from fibrestudio.solver.warmup import PHASE as COMPILING
 from fibrestudio.solver.workspace import Workspace
 from fibrestudio.studio.families import given
 from fibrestudio.studio.jobs import Run
-from fibrestudio.studio.text import counted
 from fibrestudio.study import Study
 
 if TYPE_CHECKING:
@@ -165,7 +165,7 @@ class Solving:
         state = self.state
         if state == "preview" and self.shown:
             refining = "" if self._studio.in_gesture else "; refining…"
-            return f"Coarse preview, {'×'.join(map(str, self.shown.grid.cells))} cells{refining}"
+            return f"Coarse preview, {grid(self.shown.study)}{refining}"
         if state == "solving" and self._compiling:
             return f"{COMPILING}…"
         if state == "solving":

@@ -28,10 +28,6 @@ def in_form_words(message: str) -> str:
     return re.sub(setting, lambda found: f"the setting “{labels.get(found[1], found[1])}”", message)
 
 
-def counted(count: int, noun: str = "fibre") -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def parse_number(typed: object, label: str) -> float:
     """Read a number. A decimal comma is accepted unless it could be marking thousands."""
     text = str(typed).strip().replace("−", "-")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from fibrestudio.analysis.sweep_values import parse_values
+from fibrestudio.analysis.sweep.values import parse_values
 from fibrestudio.errors import InputError
 from fibrestudio.scene.quantities import with_unit
 from fibrestudio.studio.fields import descriptions

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from fibrestudio.scene.export import FORMATS
+from fibrestudio.export import FORMATS
 from fibrestudio.scene.quantities import unit
 from fibrestudio.studio import Studio
 from fibrestudio.studio.fibres import COLUMNS, row_of

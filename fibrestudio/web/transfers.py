@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from fibrestudio.atomic import write_text
 from fibrestudio.errors import InputError
+from fibrestudio.export import FORMATS, export
 from fibrestudio.scene import camera
-from fibrestudio.scene.export import FORMATS, export
 from fibrestudio.scene.scene import Scene
 from fibrestudio.studio import Studio, plots
 from fibrestudio.studio.jobs import Run

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fibrestudio import Cancelled, InputError, Material, converge, solve
-from fibrestudio.analysis import comparison, norms, variants
+from fibrestudio.analysis import norms, variants
 from fibrestudio.analysis.grid_check import check_grid
+from fibrestudio.analysis.meanfield import uniform
 from fibrestudio.solver.grid import Grid
 from tests.analysis.studies import PULL, chopped, continuous, glass
 
@@ -82,12 +83,12 @@ def test_more_fibres_keep_the_fraction_and_the_shape(family):
 
 
 def test_the_comparison_solids_by_hand():
-    mixed = comparison.rule_of_mixtures(glass(continuous()))
+    mixed = uniform.rule_of_mixtures(glass(continuous()))
     assert mixed.lame[1] == pytest.approx(0.1 * 70 / 2.4 + 0.9 * 3 / 2.76)
     planar = glass(chopped(fraction=0.135, length=0.18, radius=0.009, orientation="planar", faces="wrap"))
-    assert comparison.halpin_tsai(planar).engineering == pytest.approx((5.53, 0.369), abs=0.005)
-    assert not comparison.misfit(planar, "halpin-tsai")
-    assert "parallel" in comparison.misfit(planar, "mixture")[0]
+    assert uniform.halpin_tsai(planar).engineering == pytest.approx((5.53, 0.369), abs=0.005)
+    assert not uniform.misfit(planar, "halpin-tsai")
+    assert "parallel" in uniform.misfit(planar, "mixture")[0]
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import fibrestudio
-from fibrestudio.analysis import sweep_job
-from fibrestudio.analysis.fingerprint import fingerprint
+from fibrestudio.analysis.sweep import task
+from fibrestudio.analysis.sweep.fingerprint import fingerprint
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_the_fingerprint_follows_the_code_that_computes_and_not_its_place(tmp_pa
 
 
 def test_other_code_neither_finds_a_stored_run_nor_solves_a_new_one(monkeypatch):
-    job = sweep_job.Job.packed(fibrestudio.example("one-fibre"), "loads")
-    monkeypatch.setattr(sweep_job, "fingerprint", lambda: "0.1.0+other")
-    assert sweep_job.Job.packed(job.study, "loads").key() != job.key()
-    assert "Install the same code" in sweep_job.work(job, 1).error
+    packed = task.Task.packed(fibrestudio.example("one-fibre"), "loads")
+    monkeypatch.setattr(task, "fingerprint", lambda: "0.1.0+other")
+    assert task.Task.packed(packed.study, "loads").key() != packed.key()
+    assert "Install the same code" in task.work(packed, 1).error

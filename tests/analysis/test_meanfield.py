@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fibrestudio.analysis.meanfield import caveats, estimates
-from fibrestudio.analysis.meanfield_aligned import ENDLESS, eshelby, halpin_tsai, mori_tanaka
-from fibrestudio.analysis.meanfield_fibres import groups
+from fibrestudio.analysis.meanfield.aligned import ENDLESS, eshelby, halpin_tsai, mori_tanaka
+from fibrestudio.analysis.meanfield.fibres import groups
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.solver.tensors import COLUMNS, MANDEL, ROWS

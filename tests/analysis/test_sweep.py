@@ -11,9 +11,11 @@ import pytest
 from scipy import stats
 
 from fibrestudio import Cancelled, InputError, homogenise, solve, sweep
-from fibrestudio.analysis import meanfield, sweep_job, sweep_workers, variants
-from fibrestudio.analysis.sweep_job import Job
-from fibrestudio.analysis.sweep_values import parse_values
+from fibrestudio.analysis import meanfield, variants
+from fibrestudio.analysis.sweep import task
+from fibrestudio.analysis.sweep.task import Task
+from fibrestudio.analysis.sweep.values import parse_values
+from fibrestudio.analysis.sweep.workers import locally
 from tests.analysis.studies import PULL, chopped, continuous, glass
 
 STUDY = glass(chopped(), loads=[{**PULL, "axis": "y"}, {**PULL, "preset": "shear", "axis": "z"}])
@@ -57,7 +59,7 @@ def test_a_stored_run_is_not_taken_for_another_study(tmp_path):
     for radius in ("0.05", "0.051"):
         path.write_text(f"x0,y0,z0,x1,y1,z1,radius\n0,0.5,0.5,1,0.5,0.5,{radius}\n")
         for study in (glass({"file": path}), glass({"file": path}).edit("matrix.young", 3.1)):
-            keys |= {Job.packed(study, measure).key() for measure in ("periodic", "traction")}
+            keys |= {Task.packed(study, measure).key() for measure in ("periodic", "traction")}
     assert len(keys) == 8
 
 
@@ -65,9 +67,9 @@ def test_a_job_carries_its_fibre_file(tmp_path):
     path = tmp_path / "fibres.csv"
     path.write_text("x0,y0,z0,x1,y1,z1,radius\n0,0.5,0.5,1,0.5,0.5,0.1\n")
     study = glass({"file": path})
-    expected, job = homogenise(study).constants["E1"], Job.packed(study, "periodic")
+    expected, job = homogenise(study).constants["E1"], Task.packed(study, "periodic")
     path.unlink()
-    ((_, outcome),) = sweep_workers.locally(iter([(0, job)]), 1, lambda _: None)
+    ((_, outcome),) = locally(iter([(0, job)]), 1, lambda _: None)
     assert outcome.values["E1"] == pytest.approx(expected)
 
 
@@ -203,15 +205,15 @@ def test_a_job_carries_its_solid_mesh(tmp_path):
     corners = 0.2 + 0.6 * np.vstack([np.zeros(3), np.eye(3)])
     meshio.write_points_cells(path, corners, [("tetra", [[0, 1, 2, 3]])])
     study = glass({"mesh": path}, law="solid", cells=4, loads=[PULL])
-    expected, job = solve(study)[0].apparent_modulus, Job.packed(study, "loads")
+    expected, job = solve(study)[0].apparent_modulus, Task.packed(study, "loads")
     path.unlink()
-    assert sweep_job._unpacked_and_measured(job).values["pull-x.apparent_modulus"] == pytest.approx(expected)
+    assert task._unpacked_and_measured(job).values["pull-x.apparent_modulus"] == pytest.approx(expected)
     assert expected > 3.01
 
 
 @pytest.mark.parametrize("measure", ["loads", "periodic"])
 def test_estimates_beside_a_soft_bond_say_that_they_ignore_it(measure):
-    outcome = sweep_job._measured(STUDY.edit("fibres.0.bond", 1.0), measure)
+    outcome = task._measured(STUDY.edit("fibres.0.bond", 1.0), measure)
     assert any("bond to be perfect" in text for text in outcome.warnings)
 
 
@@ -227,7 +229,7 @@ def test_refusals_quote_what_was_asked_for():
 def test_a_confined_pull_is_not_set_beside_youngs_modulus():
     sides = dict.fromkeys(("ymin", "ymax"), "roller")
     study = glass(chopped(), loads=[PULL, {**PULL, **sides, "name": "confined"}])
-    outcome = sweep_job._measured(study, "loads")
+    outcome = task._measured(study, "loads")
     assert "confined.apparent_modulus" in outcome.values
     assert list(outcome.estimates) == ["pull-x.apparent_modulus"]
 

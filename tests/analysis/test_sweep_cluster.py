@@ -7,7 +7,6 @@ import sys
 import pytest
 
 from fibrestudio import InputError, SolveError, solve, sweep
-from fibrestudio.analysis import sweep_workers
 from tests.analysis.studies import PULL, chopped, glass
 
 distributed = pytest.importorskip("distributed")
@@ -59,7 +58,7 @@ def test_a_cluster_without_workers_says_so_and_a_lost_one_is_an_error(cluster):
 
 
 def test_an_address_where_nothing_listens_is_bad_input(monkeypatch):
-    monkeypatch.setattr(sweep_workers, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("fibrestudio.analysis.sweep.workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as mine:
         mine.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):

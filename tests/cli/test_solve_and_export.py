@@ -9,8 +9,8 @@ import pytest
 
 from fibrestudio import Family, Load, Result
 from fibrestudio.cli import main
+from fibrestudio.export import FORMATS
 from fibrestudio.scene import opengl
-from fibrestudio.scene.export import FORMATS
 from fibrestudio.solver import solve as solving
 from tests.exports import subjects
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from fibrestudio import Family, InputError, Load, Material, Model, solve
-from fibrestudio.scene.export import export
+from fibrestudio.export import export
 from fibrestudio.study.reading import ReadOptions
 from tests.exports import subjects
 from tests.exports.deck_solver import Deck, cards

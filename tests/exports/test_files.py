@@ -20,10 +20,10 @@ from hypothesis import strategies as st
 
 import fibrestudio
 from fibrestudio import Cancelled, Family, InputError, Load, solve
+from fibrestudio.export import FORMATS, export, format_for, write_table
+from fibrestudio.export.folder import write_folder
+from fibrestudio.export.names import distinct_stems
 from fibrestudio.progress import Monitor
-from fibrestudio.scene.export import FORMATS, export, format_for, write_table
-from fibrestudio.scene.export.folder import write_folder
-from fibrestudio.scene.export.names import distinct_stems
 from fibrestudio.study.generators import KINDS
 from fibrestudio.study.loads import FACES
 from fibrestudio.study.reading import ReadOptions

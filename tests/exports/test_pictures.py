@@ -12,8 +12,8 @@ from matplotlib.image import imread
 from PIL import Image, ImageSequence
 
 from fibrestudio import Family, InputError, solve
+from fibrestudio.export import export
 from fibrestudio.scene import opengl
-from fibrestudio.scene.export import export
 from fibrestudio.scene.view import View
 from tests.exports import subjects
 from tests.exports.subjects import AWKWARD

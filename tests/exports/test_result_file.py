@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fibrestudio import Family, InputError, Load, Result, solve
-from fibrestudio.scene.export import export
+from fibrestudio.export import export
 from fibrestudio.solver import limits
 from tests.exports import subjects
 from tests.exports.subjects import GLASS, assert_same

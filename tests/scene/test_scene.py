@@ -11,8 +11,9 @@ import pyvista as pv
 from matplotlib.figure import Figure
 
 import fibrestudio
-from fibrestudio.scene import glyphs, meshes, plots, quantities
+from fibrestudio.scene import glyphs, meshes, quantities
 from fibrestudio.scene.frame import Frame, automatic_scale
+from fibrestudio.scene.plots.solve import draw_residuals
 from fibrestudio.scene.scene import Scene
 from fibrestudio.scene.view import View
 from tests.studio.subjects import CHOPPED, PATIENCE, block, one_fibre
@@ -125,7 +126,7 @@ def test_compared_states_share_a_camera_and_a_colour_range(scene, chopped):
 def test_names_are_never_read_as_mathematics(scene, bare, tmp_path):
     names = [r"$\broken{$", "_hidden | x"]
     figure = Figure()
-    plots.draw_residuals(figure, dict.fromkeys(names, (1, 1e-3)), 1e-8)
+    draw_residuals(figure, dict.fromkeys(names, (1, 1e-3)), 1e-8)
     figure.savefig(tmp_path / "plot.png")
     assert [text.get_text() for text in figure.axes[0].get_legend().get_texts()] == names
     scene.show(replace(Frame.of(bare), title=" ".join(names)))

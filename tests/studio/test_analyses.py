@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from fibrestudio.analysis import variants
-from fibrestudio.analysis.sweep_values import parse_values
+from fibrestudio.analysis.sweep.values import parse_values
 from fibrestudio.studio import variables
 from fibrestudio.study import examples
 from tests.studio.subjects import CHOPPED, block, settled

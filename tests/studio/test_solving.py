@@ -180,3 +180,10 @@ def test_a_pinned_state_stays_but_takes_on_new_units(make):
     studio.edit("matrix.young", 2.0)
     studio.set_units(Units(length="m", stress="MPa"))
     assert settled(studio).frame().other.answer.apparent_modulus == pytest.approx(1000 * before, rel=1e-6)
+
+
+def test_a_pull_with_held_sides_is_not_set_beside_a_young_s_modulus(make):
+    sides = dict.fromkeys(("xmin", "ymin", "ymax", "zmin", "zmax"), "roller")
+    studio = settled(make(one_fibre(loads=[{**sides, "xmax": {"traction": (0.05, 0, 0)}}])))
+    numbers = {number.key: number.value for number in studio.numbers.all()}
+    assert numbers["modulus"] > 3 and numbers["estimate"] is None

@@ -3,7 +3,7 @@
 import pytest
 
 from fibrestudio import Units
-from fibrestudio.analysis.sweep_values import parse_values
+from fibrestudio.analysis.sweep.values import parse_values
 from tests.studio.subjects import CHOPPED, block, click, settled
 
 MICRONS = Units(length="µm", stress="MPa")  # from mm and GPa

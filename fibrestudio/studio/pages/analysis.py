@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from fibrestudio.analysis.converge import AGAINST, OVER, default_values
 from fibrestudio.analysis.homogenise import BOUNDARIES
 from fibrestudio.analysis.sweep import MEASURES
-from fibrestudio.analysis.sweep_values import parse_values
+from fibrestudio.analysis.sweep.values import parse_values
 from fibrestudio.errors import InputError
-from fibrestudio.scene.analysis_plots import quantity_label
+from fibrestudio.scene.plots.sweep import quantity_label
 from fibrestudio.studio import variables
 from fibrestudio.studio.fields import Field, Section, button, choice, number, switch
 from fibrestudio.studio.paper import FIGURES

@@ -80,7 +80,7 @@ class Request(NamedTuple):
     monitor: Monitor
 
 
-class Layout(NamedTuple):
+class Arrangement(NamedTuple):
     fibres: Fibres
     orientation: Floats | None = None  # asked for
     wrap: bool = False
@@ -107,7 +107,7 @@ class Recipe(Spec):
         """Return settings that look sensible in a box."""
         raise NotImplementedError
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         raise NotImplementedError
 
     def fibres(
@@ -149,7 +149,7 @@ def tidy(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def _reported(layout: Layout, request: Request) -> Generated:
+def _reported(layout: Arrangement, request: Request) -> Generated:
     fraction, orientation = measure(layout.fibres, request.origin, request.size, layout.wrap or request.wrap)
     count, asked, warnings = len(layout.fibres), request.fraction, list(layout.warnings)
     reached = f"{count:,} fibre{'s' * (count != 1)}, volume fraction {fraction:.4g}"

@@ -10,7 +10,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.generate.draws import Directions, Distribution, Sizes
 from fibrestudio.fibres.generate.scatter import Faces, Population, Target, scatter
 from fibrestudio.study.generators import base
-from fibrestudio.study.generators.base import Layout, Recipe, Request, tidy
+from fibrestudio.study.generators.base import Arrangement, Recipe, Request, tidy
 from fibrestudio.study.problems import refuse
 from fibrestudio.study.settings import Box
 from fibrestudio.study.spec import Positive, Vector, described
@@ -130,7 +130,7 @@ class Chopped(Recipe):
             return Directions.planar(self.direction or (0, 0, 1))
         return Directions.fitted(self._tensor()) if self.orientation == "tensor" else Directions.isotropic()
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         origin, size, fraction, wrap, monitor = request
         if self.length > _LONGEST * size.max():
             raise InputError(
@@ -152,7 +152,7 @@ class Chopped(Recipe):
         else:
             rods = scatter(population, target, size, "wrap" if wrap else self.faces, monitor)
         tensor = population.directions.tensor
-        return Layout(rods.fibres(origin), tensor, wrap, crowded=crowded, warnings=self._doubts())
+        return Arrangement(rods.fibres(origin), tensor, wrap, crowded=crowded, warnings=self._doubts())
 
     def _doubts(self) -> tuple[str, ...]:
         doubts = []

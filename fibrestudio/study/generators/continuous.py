@@ -14,7 +14,7 @@ from fibrestudio.fibres.generate.lattice import Lattice, Pattern, sites_in_tile
 from fibrestudio.fibres.generate.paths import Wave, straight
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.study.generators import base
-from fibrestudio.study.generators.base import Layout, Recipe, Request, tidy
+from fibrestudio.study.generators.base import Arrangement, Recipe, Request, tidy
 from fibrestudio.study.problems import refuse
 from fibrestudio.study.settings import Box
 from fibrestudio.study.spec import Count, Positive, described
@@ -25,7 +25,7 @@ _AMOUNTS = (("radius",), ("count",), ("fraction", "mass_fraction"))  # in the or
 _STRETCHED, _LOPSIDED = 1.005, 1.8  # an array this far from regular gets a note, or a warning
 
 
-class Section(NamedTuple):
+class CrossSection(NamedTuple):
     """Where fibres cross the plane normal to them."""
 
     centres: Floats
@@ -88,7 +88,7 @@ def _volume(request: Request) -> float:
     return (request.fraction or 0) * request.size[0] * request.size[1] * request.size[2]
 
 
-def _on_lattice(lattice: Lattice, radii: Floats, room: float, layers: int = 1) -> Section:
+def _on_lattice(lattice: Lattice, radii: Floats, room: float, layers: int = 1) -> CrossSection:
     """Return an array, and remarks on it. `room` is what neighbours have to spare between them."""
     notes, warnings = [], []
     stretched = f"the {lattice.pattern} array is stretched by a factor of {lattice.stretch:.3g} to fit"
@@ -105,7 +105,7 @@ def _on_lattice(lattice: Lattice, radii: Floats, room: float, layers: int = 1) -
             f"neighbours in this array, {lattice.spacing:.4g} apart, may overlap or come closer than the "
             "gap. Use a lower fraction or another pattern."
         )
-    return Section(lattice.centres(), radii, False, tuple(notes), tuple(warnings))
+    return CrossSection(lattice.centres(), radii, False, tuple(notes), tuple(warnings))
 
 
 def _check_tiles(count: int | None, multiple: int, why: str) -> None:
@@ -144,7 +144,7 @@ class Parallel(Continuous):
 
     def _section(
         self, request: Request, lengths: Callable[[Draws], Floats], slope: float = 0.0, sway: float = 0.0
-    ) -> Section:
+    ) -> CrossSection:
         """Arrange fibres of given lengths, which lean by `slope` and stray from each other by `sway`."""
         width, height = np.delete(request.size, self._along).tolist()
         wanted = self._count(request, lengths(Draws(self.seed, np.arange(1)))[0], self.radius_spread)
@@ -158,13 +158,13 @@ class Parallel(Continuous):
             return _on_lattice(lattice, radii, 0 if alone else lattice.spacing - 2 * reach.max())
         centres = draws.points()[:, :2] * (width, height)
         if not self.avoid_overlap:
-            return Section(centres, radii)
+            return CrossSection(centres, radii)
         from fibrestudio.fibres.generate.apart import discs_apart  # Numba is slow to import
 
         centres, kept = discs_apart(centres, reach, width, height, request.monitor)
-        return Section(centres, radii[kept], crowded=len(kept) < len(radii))
+        return CrossSection(centres, radii[kept], crowded=len(kept) < len(radii))
 
-    def _waves(self, request: Request, wave: Wave, in_phase: bool) -> Layout:
+    def _waves(self, request: Request, wave: Wave, in_phase: bool) -> Arrangement:
         span = request.size[self._along]
         wave.check_size(span, self._count(request, span))
 
@@ -180,8 +180,8 @@ class Parallel(Continuous):
         return _layout(fibres.transformed(shift=request.origin), section, None, wrap=outside)
 
 
-def _layout(fibres: Fibres, section: Section, tensor: Floats | None, wrap: bool = False) -> Layout:
-    return Layout(fibres, tensor, wrap, False, section.crowded, section.notes, section.warnings)
+def _layout(fibres: Fibres, section: CrossSection, tensor: Floats | None, wrap: bool = False) -> Arrangement:
+    return Arrangement(fibres, tensor, wrap, False, section.crowded, section.notes, section.warnings)
 
 
 class Aligned(Parallel):
@@ -195,7 +195,7 @@ class Aligned(Parallel):
     def suggested(cls, box: Box) -> Self:
         return cls(count=Lattice.regular("staggered", *box.size[1:], 32).count, fraction=0.1)
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         span = request.size[self._along]
         section = self._section(request, lambda draws: np.full(len(draws.numbers), span))
         fibres = straight(section.centres, section.radii, self._along, span)
@@ -231,7 +231,7 @@ class Wavy(Parallel):
         amplitude = tidy(min(wavelength / 12, lattice.tile[0] / 5, wavelength**2 / 20 / lattice.spacing))
         return cls(count=lattice.count, fraction=0.05, amplitude=amplitude, wavelength=wavelength)
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         second = self.towards == "xyz".replace(self.axis, "")[1]
         amplitudes = (0.0, self.amplitude) if second else (self.amplitude, 0.0)
         return self._waves(request, Wave(amplitudes, self.wavelength), self.in_phase)
@@ -259,7 +259,7 @@ class Helix(Parallel):
         coil, pitch = tidy(0.3 * lattice.spacing), box.size[0] / 4
         return cls(count=lattice.count, radius=tidy(min(coil, pitch) / 8), coil_radius=coil, pitch=pitch)
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         mirrored = (self.hand == "right") != (self.axis == "y")  # across y, (x, z) is a left-handed pair
         wave = Wave((-self.coil_radius if mirrored else self.coil_radius, self.coil_radius), self.pitch)
         layout = self._waves(request, wave, self.in_phase)
@@ -295,7 +295,7 @@ class CrossPly(Continuous):
         count = Lattice.regular("square", math.sqrt(box.size[0] * box.size[1]), thickness, 16).count
         return cls(count=4 * count, fraction=0.1, layers=4)
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         size, thickness = request.size, request.size[2] / self.layers
         axes = [(min(n, self.layers - 1 - n) if self.symmetric else n) % 2 for n in range(self.layers)]
         # Given a radius, each layer holds the fraction; given a count, each holds as many fibres.

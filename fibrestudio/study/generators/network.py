@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from fibrestudio.fibres.generate import MOST_FIBRES
 from fibrestudio.fibres.generate.tree import Branching, tree
 from fibrestudio.study.generators import base
-from fibrestudio.study.generators.base import Layout, Recipe, Request, tidy
+from fibrestudio.study.generators.base import Arrangement, Recipe, Request, tidy
 from fibrestudio.study.problems import refuse
 from fibrestudio.study.settings import Box
 from fibrestudio.study.spec import Count, Number, Positive, described
@@ -52,9 +52,9 @@ class Network(Recipe):
         length = tidy(0.28 * min(box.size))
         return cls(length=length, radius=tidy(length / 10))
 
-    def layout(self, request: Request) -> Layout:
+    def layout(self, request: Request) -> Arrangement:
         rule = Branching(**{name: getattr(self, name) for name in Branching._fields})
         axis = "xyz".index(self.axis)
         root = request.origin + request.size / 2
         root[axis] = request.origin[axis]
-        return Layout(tree(root, axis, rule), joined=True)
+        return Arrangement(tree(root, axis, rule), joined=True)

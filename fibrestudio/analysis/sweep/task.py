@@ -1,0 +1,154 @@
+"""One run of a sweep: packed so that it needs no file, and worked out wherever it lands."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from threadpoolctl import threadpool_limits
+
+from fibrestudio.analysis import meanfield
+from fibrestudio.analysis.homogenise import CONSTANTS, homogenise
+from fibrestudio.analysis.stiffness import Stiffness
+from fibrestudio.analysis.sweep.fingerprint import fingerprint
+from fibrestudio.errors import InputError, SolveError
+from fibrestudio.fibres.geometry import Fibres
+from fibrestudio.solver import kernels
+from fibrestudio.solver.solve import solve
+from fibrestudio.study import Study
+from fibrestudio.study.file import plain
+from fibrestudio.study.placement import source
+from fibrestudio.study.reading import ReadOptions
+
+LOAD_QUANTITIES = ("apparent_modulus", "strain_energy", "displacement_l2", "peak_fibre_stress")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What comes back: plain numbers by quantity, or why there are none."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    estimates: dict[str, dict[str, float]] = field(default_factory=dict)  # by quantity, then by model
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    study: Study  # with the fibres of its files listed in place
+    measure: str
+    meshes: dict[int, bytes]  # the files of solid families
+    warnings: tuple[str, ...]  # from reading
+    program: str  # the fingerprint of the code that is to solve it
+
+    @classmethod
+    def packed(cls, study: Study, measure: str) -> "Task":
+        meshes, warnings = {}, []
+        for index, family in enumerate(study.fibres):
+            if family.file:
+                read = source(study, index)
+                warnings += [f"{study.family_name(index)}: {text}" for text in read.warnings]
+                listed = family.replace(listed=read.fibres, joined=read.joined, read=ReadOptions())
+                study = study.edit(("fibres", index), listed)
+            elif isinstance(family.mesh, Path):
+                try:
+                    meshes[index] = family.mesh.read_bytes()
+                except OSError as error:
+                    raise InputError(
+                        f"Cannot read {family.mesh}: {error.strerror}. Check its name."
+                    ) from None
+        study = study if measure == "loads" else study.replace(loads=())
+        return cls(
+            study=study, measure=measure, meshes=meshes, warnings=tuple(warnings), program=fingerprint()
+        )
+
+    def key(self) -> str:
+        """Return a name that changes with whatever could change the numbers, and with no file's place."""
+        families = []
+        for index, family in enumerate(self.study.fibres):
+            if family.listed is not None:
+                shape = _digest(family.listed)
+            else:
+                shape = hashlib.sha256(self.meshes[index]).hexdigest() if index in self.meshes else ""
+            bare = family.replace(colour=None, visible=True, **({"listed": []} if shape else {}))
+            families.append([plain(bare), shape])
+        rest = plain(self.study.replace(fibres=(), title=None, description=None))
+        text = json.dumps([self.program, self.measure, rest, families], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@lru_cache(maxsize=4)
+def _digest(fibres: Fibres) -> str:
+    parts = fibres.points.astype("<f8"), fibres.offsets.astype("<i8"), fibres.radius.astype("<f8")
+    return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+
+
+def work(task: Task, threads: int) -> Outcome:
+    """Do a run in a worker process, which keeps to `threads` from then on. It never raises."""
+    if task.program != fingerprint():
+        return Outcome(
+            error=f"The worker has fibrestudio {fingerprint()}, and the sweep has {task.program}. Install "
+            "the same code for both, and restart whichever was running when it changed."
+        )
+    kernels.set_threads(threads)
+    threadpool_limits(1)  # BLAS rounds differently on more threads
+    start = perf_counter()
+    try:
+        outcome = _unpacked_and_measured(task)
+    except (InputError, SolveError) as error:
+        outcome = Outcome(error=str(error))
+    except MemoryError:
+        outcome = Outcome(error="Out of memory. Use fewer workers, cells or fibres.")
+    except Exception as error:  # one run's fault must not cost the others
+        outcome = Outcome(error=f"{type(error).__name__}: {error}")
+    return replace(outcome, warnings=task.warnings + outcome.warnings, seconds=perf_counter() - start)
+
+
+def _unpacked_and_measured(task: Task) -> Outcome:
+    if not task.meshes:
+        return _measured(task.study, task.measure)
+    study = task.study
+    with TemporaryDirectory(prefix="fibrestudio-") as folder:
+        for index, data in task.meshes.items():
+            path = Path(folder, f"{index}-{study.at(('fibres', index, 'mesh')).name}")
+            path.write_bytes(data)
+            study = study.edit(("fibres", index, "mesh"), path)
+        return _measured(study, task.measure)
+
+
+def _measured(study: Study, measure: str) -> Outcome:
+    if measure != "loads":
+        found = homogenise(study, boundary=measure)  # type: ignore[arg-type]
+        values = {name: found.constants[name] for name in CONSTANTS}
+        return Outcome(
+            values={**values, "volume_fraction": found.volume_fraction},
+            estimates={name: _constant(found.estimates, name) for name in CONSTANTS},
+            warnings=found.warnings + (meanfield.caveats(study) if found.estimates else ()),
+        )
+    result = solve(study)
+    try:
+        models = meanfield.estimates(study)
+    except InputError:
+        models = {}
+    values = {
+        f"{load.name}.{name}": float(value)
+        for name in LOAD_QUANTITIES
+        for load in result.loads
+        if (value := getattr(load, name)) is not None
+    }
+    estimates = {
+        f"{load.name}.apparent_modulus": _constant(models, tested)
+        for load in result.loads
+        if load.apparent_modulus is not None and (tested := meanfield.constant_tested(load, study))
+    }
+    values["volume_fraction"] = result.volume_fraction
+    caveats = meanfield.caveats(study) if models and estimates else ()
+    return Outcome(values=values, estimates=estimates, warnings=result.warnings + caveats)
+
+
+def _constant(models: dict[str, Stiffness], name: str) -> dict[str, float]:
+    return {model: stiffness.constants[name] for model, stiffness in models.items()}

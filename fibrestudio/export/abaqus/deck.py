@@ -1,0 +1,204 @@
+"""A study as an Abaqus/Standard deck: bricks, with the fibres embedded in them as trusses."""
+
+from collections.abc import Iterator
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import qr
+
+from fibrestudio.arrays import Ints
+from fibrestudio.errors import InputError
+from fibrestudio.export.abaqus import syntax
+from fibrestudio.export.abaqus.syntax import NUMBER, comment
+from fibrestudio.export.bricks import hexahedra
+from fibrestudio.export.request import ExportRequest
+from fibrestudio.fibres.joints import FREE
+from fibrestudio.scene import wording
+from fibrestudio.solver import limits
+from fibrestudio.solver.grid import Grid, on_face
+from fibrestudio.solver.loading import Loading
+from fibrestudio.solver.rigid import check_balance, free_motions
+from fibrestudio.solver.rods import cells_for_grid, mesh_rods
+from fibrestudio.study import Study
+from fibrestudio.study.loads import FACES
+from fibrestudio.study.placement import place
+from fibrestudio.version import __version__
+
+_CHUNK = 20_000  # lines formatted at a time
+
+
+def write(request: ExportRequest) -> None:
+    study, grid = request.study, Grid.of(request.study.box)
+    request.warnings.extend(_differences(study))
+    limits.check_memory(study.edit("model.law", "truss"))
+    parts = (_heading(request), _matrix(study, grid), _fibres(request, grid), _steps(request, grid))
+    with request.path.open("w", encoding="ascii", newline="\n") as stream:
+        for part in parts:
+            for text in part:
+                request.monitor.check()
+                stream.write(text)
+
+
+def _excess(study: Study, index: int) -> float:
+    """Return a truss's modulus: the fibre's, less that of the matrix in which it lies."""
+    matrix, fibre = study.matrix.engineering[0], study.fibres[index].material.engineering[0]
+    return fibre - matrix if abs(fibre - matrix) > 1e-12 * matrix else 0.0
+
+
+def _differences(study: Study) -> Iterator[str]:
+    """Say what the truss model leaves out of a study, or refuse one that it cannot stand for."""
+    if study.model.law != "truss":
+        yield (
+            f"The deck is the truss model, not this study's {study.model.law} law, so expect other numbers. "
+            'For a like comparison, solve with law = "truss".'
+        )
+    for index, family in enumerate(study.fibres):
+        name = study.family_name(index)
+        if family.mesh:
+            raise InputError(
+                f"{name} is a solid mesh, and the Abaqus deck holds fibres as trusses. Remove the family, or "
+                "give its centrelines as a file."
+            )
+        if _excess(study, index) < 0:
+            raise InputError(
+                f"{name} is softer than the matrix, and an embedded truss can only add stiffness. Remove "
+                "the family, or export the effective stiffness as a material card."
+            )
+        if _excess(study, index) == 0:
+            yield f"{name} is no stiffer than the matrix along its axis, so the deck leaves it out."
+        elif family.bond:
+            yield f"{name} is perfectly bonded in the deck: embedded elements cannot slip."
+
+
+def _heading(request: ExportRequest) -> Iterator[str]:
+    study = request.study
+    yield f"*HEADING\n{syntax.label('fibrestudio', study.title)}\n"
+    yield comment(
+        f"{study.title or 'A study'}, written by fibrestudio {__version__}.",
+        syntax.units(study),
+        "",
+        "This is the truss model: the matrix fills the box, and each fibre is a chain of embedded trusses "
+        "that adds only axial stiffness. Their modulus is the fibre's less the matrix's, so that no "
+        "volume counts twice. For a fibre's stress, multiply its strain by its own modulus.",
+        "",
+        "Each load case is a linear step that replaces the supports and loads before it. Tractions, "
+        "pressures, moments and body forces are given as the equivalent nodal forces.",
+        *(text for warning in request.warnings for text in ("", warning)),
+    )
+
+
+def _rows(style: str, *columns: NDArray[Any]) -> Iterator[str]:
+    for start in range(0, len(columns[0]), _CHUNK):
+        rows = zip(*(column[start : start + _CHUNK].tolist() for column in columns), strict=True)
+        yield "".join([style % row for row in rows])
+
+
+def _node_numbers(grid: Grid) -> Ints:
+    return np.arange(1, prod(grid.nodes) + 1).reshape(grid.nodes)
+
+
+def _matrix(study: Study, grid: Grid) -> Iterator[str]:
+    numbers, bricks = _node_numbers(grid), hexahedra(grid) + 1
+    yield "*NODE, NSET=MATRIX_NODES\n"
+    yield from _rows(f"%d{f', {NUMBER}' * 3}\n", numbers.ravel(), *grid.points().reshape(-1, 3).T)
+    yield "*ELEMENT, TYPE=C3D8, ELSET=MATRIX\n"
+    yield from _rows(f"%d{', %d' * 8}\n", np.arange(1, len(bricks) + 1), *bricks.T)
+    for index, face in enumerate(FACES):
+        yield f"*NSET, NSET={face.upper()}\n{syntax.lines(numbers[on_face(index)].ravel().tolist(), 12)}"
+    name = syntax.label("MATRIX", study.matrix.name)
+    yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{syntax.line(*study.matrix.engineering)}"
+    yield f"*SOLID SECTION, ELSET=MATRIX, MATERIAL={name}\n"
+
+
+def _fibres(request: ExportRequest, grid: Grid) -> Iterator[str]:
+    study = request.study
+    placed = place(study, request.monitor)
+    request.warnings.extend(placed.warnings)
+    kept = np.array([_excess(study, index) > 0 for index in range(len(study.fibres))], dtype=bool)
+    if not (kept := kept[placed.family]).any():
+        return
+    fibres, family, junctions = placed.fibres.take(kept), placed.family[kept], placed.junctions[kept]
+    cells = study.model.fibre_cells
+    counts = np.full(len(fibres), cells) if cells else cells_for_grid(fibres, grid.spacing, 1)
+    limits.check_memory(study.edit("model.law", "truss"), fibres=fibres, rod_nodes=counts + 1)
+    rods = mesh_rods(fibres, counts)
+
+    labels = np.arange(len(rods.points))
+    labels[rods.ends[junctions != FREE]] = len(labels) + junctions[junctions != FREE]
+    _, firsts, nodes = np.unique(labels, return_index=True, return_inverse=True)
+    nodes += prod(grid.nodes) + 1
+    yield "*NODE, NSET=FIBRE_NODES\n"
+    yield from _rows(f"%d{f', {NUMBER}' * 3}\n", nodes[firsts], *rods.points[firsts].T)
+
+    starts, number, sets = np.flatnonzero(rods.lengths > 0), prod(grid.cells) + 1, []
+    starts = starts[nodes[starts] != nodes[starts + 1]]
+    for index in np.unique(family[rods.owners[starts]]).tolist():
+        mine = starts[family[rods.owners[starts]] == index]
+        mine = mine[np.argsort(rods.radius[rods.owners[mine]], kind="stable")]
+        name, material = f"FAMILY_{index + 1}", study.fibres[index].material
+        sets.append(name)
+        yield comment(f"{study.family_name(index)}: its own modulus is {material.engineering[0]:.13g}.")
+        yield f"*ELEMENT, TYPE=T3D2, ELSET={name}\n"
+        yield from _rows("%d, %d, %d\n", number + np.arange(len(mine)), nodes[mine], nodes[mine + 1])
+        excess = syntax.label(f"{name}_EXCESS", material.name)
+        yield f"*MATERIAL, NAME={excess}\n*ELASTIC\n{syntax.line(_excess(study, index), 0)}"
+        radii, sizes = np.unique(rods.radius[rods.owners[mine]], return_counts=True)
+        for at, (radius, size) in enumerate(zip(radii.tolist(), sizes.tolist(), strict=True), start=1):
+            section = f"{name}_RADIUS_{at}"
+            yield f"*ELSET, ELSET={section}, GENERATE\n{number}, {number + size - 1}, 1\n"
+            yield f"*SOLID SECTION, ELSET={section}, MATERIAL={excess}\n{syntax.line(np.pi * radius**2)}"
+            number += size
+    if sets:
+        yield "*EMBEDDED ELEMENT, HOST ELSET=MATRIX\n" + "".join(f"{name}\n" for name in sets)
+
+
+def _steps(request: ExportRequest, grid: Grid) -> Iterator[str]:
+    study = request.study
+    for number, load in enumerate(study.loads, start=1):
+        loading = Loading(load, study.box)
+        check_balance(loading)
+        said = (f"{where}: {what}" for where, what in wording.conditions(study, load))
+        yield comment("", f"Load case {number}: {load.name}", *said)
+        yield f"*STEP, NAME={syntax.label(f'LOAD_{number}', load.name)}\n*STATIC\n*BOUNDARY, OP=NEW\n"
+        yield from _supports(request, loading)
+        yield from _pins(loading)
+        yield "*CLOAD, OP=NEW\n"
+        force = loading.force.reshape(-1, 3)
+        nodes, axes = np.nonzero(np.abs(force) > 1e-14 * np.abs(force).max())
+        yield from _rows(f"%d, %d, {NUMBER}\n", nodes + 1, axes + 1, force[nodes, axes])
+        yield "*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF\n*ELEMENT OUTPUT\nS, E\n*END STEP\n"
+
+
+def _supports(request: ExportRequest, loading: Loading) -> Iterator[str]:
+    """Prescribe a face as a set where it moves as one, and otherwise node by node."""
+    values, warnings = loading.prescribed()
+    request.warnings.extend(warnings)
+    singly = np.zeros(values.shape, dtype=bool)
+    for face, axis in np.argwhere(loading.held).tolist():
+        there = values[on_face(face)][..., axis]
+        if np.ptp(there) == 0:
+            yield f"{FACES[face].upper()}, {syntax.line(axis + 1, axis + 1, float(there.max()))}"
+        else:
+            singly[on_face(face)][..., axis] = True
+    nodes, axes = np.nonzero(singly.reshape(-1, 3))
+    yield from _rows(f"%d, %d, %d, {NUMBER}\n", nodes + 1, axes + 1, axes + 1, values[singly])
+
+
+def _pins(loading: Loading) -> Iterator[str]:
+    """Hold as many components at the corners as there are free rigid motions, which strains nothing."""
+    size = np.array(loading.grid.size)
+    motions = free_motions(size, loading.held)
+    if not len(motions):
+        return
+    corners = np.array(list(np.ndindex(2, 2, 2)))
+    moved = motions[:, None, :3] + np.cross(motions[:, None, 3:], (corners - 0.5) * size)
+    basis = np.linalg.qr(moved.reshape(len(motions), -1).T)[0]
+    chosen = np.sort(qr(basis.T, mode="r", pivoting=True)[1][: len(motions)])
+    nodes = _node_numbers(loading.grid)[tuple((corners * loading.grid.cells).T)]
+    yield comment(
+        "The next lines stop the rigid motions that the supports leave free, and carry no force. "
+        "fibrestudio removes the mean of those motions instead, so displacements differ by one of them."
+    )
+    yield from _rows("%d, %d, %d, 0\n", nodes[chosen // 3], chosen % 3 + 1, chosen % 3 + 1)

@@ -1,0 +1,65 @@
+"""The 3D scene as a picture, and as an animation of the load going on and off. Both need OpenGL."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from PIL import Image
+
+from fibrestudio.errors import InputError
+from fibrestudio.export.request import ExportRequest
+from fibrestudio.scene.frame import Frame
+from fibrestudio.scene.scene import Scene
+
+LARGEST = 8192  # pixels along an edge
+_STEPS = 12  # from no load to all of it
+_MILLISECONDS = 80
+_LENS = ("position", "focalPoint", "viewUp", "viewAngle", "parallelProjection", "parallelScale")
+
+
+def png(request: ExportRequest) -> None:
+    (picture,) = _pictures(request, [1.0], (1600, 1200))
+    picture.save(request.path, "PNG")
+
+
+def gif(request: ExportRequest) -> None:
+    phases = (1 - np.cos(np.linspace(0, np.pi, _STEPS + 1))) / 2
+    pictures = _pictures(request, phases.tolist(), (800, 600))
+    width, height = pictures[0].size
+    sample = Image.new("RGB", (width, 3 * height))
+    for row, picture in enumerate(pictures[:: _STEPS // 2]):
+        sample.paste(picture, (0, row * height))
+    palette = sample.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)  # one for all, or colours flicker
+    frames = [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
+    loop = frames[::-1] + frames[1:-1]  # a viewer that shows one frame shows the loaded one
+    loop[0].save(request.path, "GIF", save_all=True, append_images=loop[1:], duration=_MILLISECONDS, loop=0)
+
+
+def _pictures(request: ExportRequest, phases: Sequence[float], usual: tuple[int, int]) -> list[Image.Image]:
+    width, height = request.size or usual
+    if not (16 <= width <= LARGEST and 16 <= height <= LARGEST):
+        raise InputError(f"The picture is {width}×{height} pixels; each edge must be from 16 to {LARGEST}.")
+    frame = Frame.of(request.solved, request.answer.name, request.view)
+    frame = replace(frame, title=request.answer.name[:60])
+    pictures, larger = [], max(1, min(width / 900, height / 675))  # text keeps its share of a large picture
+    with (
+        pv.vtk_verbosity("error"),  # with no display, VTK complains of X before it draws without it
+        closing(pv.Plotter(off_screen=True, notebook=False, window_size=[width, height])) as plotter,
+    ):
+        window: Any = plotter.render_window
+        window.SetDPI(round(72 * larger))
+        window.SetMultiSamples(4 if len(frame.strands) < 20_000 else 0)
+        scene = Scene(plotter)
+        scene.show(frame)
+        if camera := request.camera:
+            for key in camera.keys() & set(_LENS):
+                getattr(scene.camera, f"Set{key[0].upper()}{key[1:]}")(camera[key])
+        for index, phase in enumerate(phases):
+            request.monitor.report("Drawing", index / len(phases))
+            scene.show(replace(frame, phase=phase))
+            plotter.render()
+            pictures.append(Image.fromarray(np.asarray(plotter.screenshot(return_img=True))).convert("RGB"))
+    return pictures

@@ -1,0 +1,141 @@
+"""The scene's own meshes, packed for the report's 3D view. It needs no OpenGL."""
+
+import base64
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib import colormaps
+from matplotlib.colors import to_hex, to_rgb
+from numpy.typing import NDArray
+
+from fibrestudio.arrays import Floats, Ints, owners_of
+from fibrestudio.progress import Monitor
+from fibrestudio.scene import camera, glyphs, meshes
+from fibrestudio.scene.frame import TUBE_STRANDS, Frame, Part
+from fibrestudio.scene.quantities import rounded
+from fibrestudio.scene.view import View
+from fibrestudio.solver.result import Result
+
+MOST_STRANDS = 50_000  # beyond this, a random sample is drawn
+_PARTS: tuple[Part, Part] = ("fibre", "matrix")
+
+
+def pack(result: Result, view: View, monitor: Monitor) -> dict[str, Any]:
+    """Return what viewer.js draws: each load case, seen in two ways."""
+    plain = view.replace(dark=False, scale=None)  # a scale that suits one load case may not suit the next
+    cut = plain.replace(section=view.section or "y", matrix_field=view.matrix_field or "von_mises")
+    ways = {"Fibres": plain.replace(section=None, opacity=0), "Matrix, cut open": cut}
+    packer, loads = _MeshPacker(result), []
+    for index in range(len(result.loads)):
+        monitor.report("Drawing", index / len(result.loads))
+        loads.append([packer.picture(Frame.of(result, index, each)) for each in ways.values()])
+    return {
+        "names": [load.name for load in result.loads],
+        "ways": list(ways),
+        "eye": camera.VIEWPOINTS["home"][0],
+        "loads": loads,
+        "buffers": list(packer.buffers),
+    }
+
+
+class _MeshPacker:
+    """Lengths are counted from the box's centre, in half diagonals. Equal arrays are kept once."""
+
+    def __init__(self, result: Result) -> None:
+        box = result.study.box
+        self._centre = np.add(box.origin, np.divide(box.size, 2))
+        self._reach = float(np.linalg.norm(box.size)) / 2
+        self.buffers: dict[str, int] = {}
+
+    def picture(self, frame: Frame) -> dict[str, Any]:
+        theme, cut = frame.view.theme, frame.view.section is not None
+        looks: list[tuple[Part | None, str, str]] = [  # what colours it, or else its colour; the side drawn
+            ("matrix", theme.matrix, "front" if cut else "back"),
+            (None, theme.muted, "both"),
+            ("fibre", theme.stale, "both"),  # tubes
+            ("fibre", theme.stale, "both"),  # solids with values
+            (None, theme.stale, "both"),  # and without
+            (None, theme.support, "both"),
+            (None, theme.force, "both"),
+        ]
+        layers = []
+        for moved, still, (part, colour, side) in zip(
+            _meshes(frame), _meshes(replace(frame, scale=0.0)), looks, strict=True
+        ):
+            if moved is not None and moved.n_points:
+                moved = moved.cell_data_to_point_data() if meshes.SHOWN in moved.cell_data else moved
+                start = (
+                    still.points if still is not None and still.n_points == moved.n_points else moved.points
+                )
+                layers.append(
+                    {
+                        **self._cells(moved),
+                        "still": self._points(start),
+                        "moved": self._points(moved.points),
+                        "colours": self._add(_colours(frame, moved, part, colour)),
+                        "side": side,
+                    }
+                )
+        shown = min(len(frame.strands), MOST_STRANDS)
+        sample = (
+            f"A sample of {shown:,} fibres in {len(frame.strands):,}" if shown < len(frame.strands) else ""
+        )
+        bars = [bar for part in _PARTS if (bar := _bar(frame, part))]
+        return {"layers": layers, "scale": frame.scale, "bars": bars, "note": sample}
+
+    def _add(self, array: NDArray[Any]) -> int:
+        text = base64.b64encode(zlib.compress(array.tobytes(), 6)).decode()
+        return self.buffers.setdefault(text, len(self.buffers))
+
+    def _points(self, points: Floats) -> dict[str, Any]:
+        local = (np.asarray(points) - self._centre) / self._reach
+        span = float(np.abs(local).max()) or 1.0
+        return {"buffer": self._add(np.round(local / span * 32767).astype("<i2")), "span": span}
+
+    def _cells(self, mesh: pv.PolyData) -> dict[str, Any]:
+        lines = mesh.n_lines > 0
+        corners = _segments(mesh) if lines else mesh.triangulate().regular_faces
+        steps = np.diff(corners.ravel(), prepend=0)  # they compress far better than the indices
+        return {"lines": lines, "steps": self._add(steps.astype("<i4"))}
+
+
+def _meshes(frame: Frame) -> list[pv.PolyData | None]:
+    solid = [each.family for each in frame.result.solids] if frame.result else []
+    strands = frame.strands.take(~np.isin(frame.strands.family, solid))
+    sides = 0 if len(strands) > TUBE_STRANDS else 14 if strands.segments < 1500 else 6
+    if len(strands) > MOST_STRANDS:
+        strands = strands.take(np.random.default_rng(0).permutation(len(strands)) < MOST_STRANDS)
+    fibres = meshes.fibres(frame, strands, sides=sides) if len(strands) else None
+    edges = meshes.edges(frame.bounds, frame)
+    return [meshes.matrix(frame), edges, fibres, *meshes.solids(frame), *glyphs.loads(frame)]
+
+
+def _segments(mesh: pv.PolyData) -> Ints:
+    nodes = pv.convert_array(mesh.GetLines().GetConnectivityArray())
+    owners = owners_of(pv.convert_array(mesh.GetLines().GetOffsetsArray()))
+    first = np.flatnonzero(np.diff(owners) == 0)
+    return np.stack([nodes[first], nodes[first + 1]], axis=1)
+
+
+def _colours(frame: Frame, mesh: pv.PolyData, part: Part | None, colour: str) -> NDArray[np.uint8]:
+    values = mesh.point_data.get(meshes.SHOWN)
+    if values is not None and values.ndim == 2:
+        return np.asarray(values, dtype=np.uint8)
+    if values is None or part is None or (limits := frame.limits(part)) is None:
+        return np.tile(np.round(255 * np.array(to_rgb(colour))).astype(np.uint8), (mesh.n_points, 1))
+    shares = (np.asarray(values) - limits[0]) / (limits[1] - limits[0])
+    return colormaps[getattr(frame.view, f"{part}_map")](shares, bytes=True)[:, :3]
+
+
+def _bar(frame: Frame, part: Part) -> dict[str, Any] | None:
+    if (quantity := frame.quantity(part)) is None or (limits := frame.limits(part)) is None:
+        return None
+    name, table = quantity.title(frame.study), colormaps[getattr(frame.view, f"{part}_map")]
+    return {
+        "title": f"{part.title()}: {name[0].lower()}{name[1:]}",
+        "ticks": [rounded(value, 3) for value in (limits[0], sum(limits) / 2, limits[1])],
+        "colours": [to_hex(table(share)) for share in np.linspace(0, 1, 17)],
+    }

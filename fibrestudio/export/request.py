@@ -1,0 +1,54 @@
+"""What a writer is given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fibrestudio.errors import InputError
+from fibrestudio.progress import Monitor
+
+if TYPE_CHECKING:
+    from fibrestudio.analysis.homogenise import Homogenised
+    from fibrestudio.scene.view import View
+    from fibrestudio.solver.result import LoadResult, Result
+    from fibrestudio.study import Study
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ExportRequest:
+    """A writer puts its bytes at `path`, which becomes `target` once they are all there."""
+
+    path: Path
+    target: Path
+    study: Study
+    result: Result | None
+    homogenised: Homogenised | None
+    load: str | int
+    view: View | None
+    camera: Mapping[str, Any] | None
+    size: tuple[int, int] | None
+    monitor: Monitor
+    warnings: list[str] = field(default_factory=list)  # what the file does not hold, for the user
+
+    @property
+    def solved(self) -> Result:
+        assert self.result is not None
+        return self.result
+
+    @property
+    def answer(self) -> LoadResult:
+        return pick_load(self.solved, self.load)
+
+    def write(self, text: str) -> None:
+        self.path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def pick_load(result: Result, load: str | int) -> LoadResult:
+    try:
+        return result[load]
+    except LookupError:
+        names = ", ".join(repr(each.name) for each in result.loads)
+        raise InputError(f"There is no load case {load!r}. Choose one of {names}.") from None

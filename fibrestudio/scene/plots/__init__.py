@@ -1,0 +1,1 @@
+"""Plots, each drawn on a matplotlib figure that the caller owns."""

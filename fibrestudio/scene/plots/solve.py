@@ -1,0 +1,104 @@
+"""Plots of one solve: its residuals, and the fields along a fibre."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import LayoutEngine
+from matplotlib.ticker import MaxNLocator
+
+from fibrestudio.arrays import Floats, norms
+from fibrestudio.scene import quantities
+from fibrestudio.scene.plots.style import (
+    restyle,
+)
+from fibrestudio.scene.theme import FAMILY_COLOURS, LIGHT, Theme
+from fibrestudio.solver.result import LoadResult, Result
+
+
+class _Margins(LayoutEngine):
+    """Margins of a fixed size. Measuring the labels instead would double the time that a live plot takes."""
+
+    _adjust_compatible = _colorbar_gridspec = True
+
+    def __init__(self, plot: str, left: float) -> None:
+        super().__init__()
+        self.plot, self._left = plot, left
+
+    def execute(self, fig: Figure) -> None:
+        width, height = np.maximum(fig.get_size_inches(), 1.3)
+        top = 0.45 if fig.get_suptitle() else 0.17
+        fig.subplots_adjust(
+            self._left / width, 0.46 / height, 1 - 0.15 / width, 1 - top / height, hspace=0.25
+        )
+
+
+def _axes(figure: Figure, plot: str, rows: int, left: float) -> list[Any]:
+    """Return empty axes. Those of the same plot are used again, since ticks are slow to make."""
+    if getattr(figure.get_layout_engine(), "plot", None) != plot or len(figure.axes) != rows:
+        figure.clear()
+        figure.set_layout_engine(_Margins(plot, left))
+        for axes in figure.subplots(rows, sharex=True, squeeze=False)[:, 0]:
+            axes.grid(linewidth=0.5)
+    for axes in figure.axes:
+        for artist in filter(None, (*axes.lines, *axes.collections, axes.get_legend())):
+            artist.remove()
+        axes.relim()
+        axes.autoscale()
+    return figure.axes
+
+
+def draw_residuals(
+    figure: Figure, histories: Mapping[str, Sequence[float]], tolerance: float, theme: Theme = LIGHT
+) -> None:
+    """Plot each load case's residual against the iteration, with the tolerance at which a solve stops."""
+    (axes,) = _axes(figure, "residuals", 1, 0.66)
+    colours, lines = (theme.accent, *FAMILY_COLOURS), []
+    for index, history in enumerate(histories.values()):
+        decades = np.log10(np.maximum(history, 1e-17))  # a linear axis of exponents draws far faster
+        lines += axes.plot(decades, marker="o" if len(history) < 50 else "", ms=3, color=colours[index % 9])
+    axes.axhline(np.log10(tolerance), color=theme.muted, linestyle="--", linewidth=1)
+    axes.set(xlabel="Iteration", ylabel="Residual / load")
+    axes.set_xlim(0, max(10, *map(len, histories.values()), 0))
+    axes.set_ylim(np.log10(tolerance) - 1.5, max(0.5, axes.get_ylim()[1]))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(lambda power, _: f"1e{power:.0f}" if power else "1")
+    if len(lines) > 1:
+        legend = axes.legend(lines, [" "] * len(lines), fontsize=8, loc="upper right")
+        for text, name in zip(legend.get_texts(), histories, strict=True):
+            text.set_text(name[:30])  # a label that starts with "_" would be left out
+    restyle(figure, theme)
+
+
+def profile(result: Result, answer: LoadResult, family: int, fibre: int) -> list[dict[str, Floats]]:
+    """Return, for each piece of a fibre, the distance along the whole and the fields there."""
+    mesh, pieces, start = result.fibres, [], 0.0
+    for piece in np.flatnonzero(mesh.source == sum(mesh.counts[:family]) + fibre):
+        nodes = slice(mesh.offsets[piece], mesh.offsets[piece + 1])
+        distance = start + np.concatenate([[0], np.cumsum(norms(np.diff(mesh.points[nodes], axis=0)))])
+        names = ("axial_force", "axial_stress", "axial_strain", "interface_shear", "slip")
+        pieces.append({"distance": distance, **{name: getattr(answer.fibres, name)[nodes] for name in names}})
+        start = distance[-1]
+    return pieces
+
+
+def draw_profile(
+    figure: Figure, result: Result, pieces: Sequence[Mapping[str, Floats]], theme: Theme = LIGHT
+) -> None:
+    """Plot the force and the interface shear along a fibre's `profile`."""
+    both = _axes(figure, "profile", 2, 0.9)
+    for axes, name, colour in zip(
+        both, ("axial_force", "interface_shear"), (theme.accent, theme.force), strict=True
+    ):
+        for piece in pieces:
+            axes.plot(piece["distance"], piece[name], color=colour)
+            axes.fill_between(piece["distance"], piece[name], color=colour, alpha=0.12, linewidth=0)
+        axes.axhline(0, color=theme.muted, linewidth=0.7)
+        axes.set_ylabel(quantities.FIBRE[name].title(result.study).replace(" (", "\n("))
+        axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+        axes.yaxis.set_major_locator(MaxNLocator(4))
+    both[1].xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    both[1].set_xlabel(quantities.with_unit("Distance along the fibre", result.study, "length"))
+    restyle(figure, theme)

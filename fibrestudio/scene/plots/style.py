@@ -1,0 +1,107 @@
+"""What the plots share: colours, legends and axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, NullLocator
+
+from fibrestudio.analysis.homogenise import MODULI
+from fibrestudio.scene.theme import FAMILY_COLOURS, LIGHT, Theme
+
+MODELS = ("Mori-Tanaka", "Halpin-Tsai", "Voigt", "Reuss")
+
+_MODEL_COLOURS = {"Mori-Tanaka": FAMILY_COLOURS[0], "Halpin-Tsai": FAMILY_COLOURS[2]}
+_DASHES = {"Mori-Tanaka": "--", "Halpin-Tsai": "-.", "Voigt": (0, (4, 3)), "Reuss": ":"}
+FAR = 1.35  # an estimate this many times the largest solved value does not stretch the scale
+QUANTITIES = {
+    "apparent_modulus": ("Apparent modulus", "stress"),
+    "strain_energy": ("Strain energy", "energy"),
+    "displacement_l2": ("Displacement, L² norm", None),
+    "peak_fibre_stress": ("Peak fibre stress", "stress"),
+    "volume_fraction": ("Volume fraction", None),
+    **{name: (name, "stress") for name in MODULI},
+}
+
+
+def restyle(figure: Figure, theme: Theme) -> None:
+    """Give whatever is drawn on a figure a theme's colours, and keep its legends' text literal."""
+    figure.set_facecolor(theme.background)
+    legends = [*figure.legends, *(axes.get_legend() for axes in figure.axes)]
+    for axes in figure.axes:
+        axes.set_facecolor(theme.background)
+        axes.tick_params(which="both", colors=theme.muted, labelsize=8, grid_color=theme.rule)
+        for spine in axes.spines.values():
+            spine.set_color(theme.rule)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.label.set(color=theme.text, fontsize=9)
+            axis.get_offset_text().set(color=theme.muted, fontsize=8)
+        axes.title.set(color=theme.text, fontsize=9)
+    for legend in filter(None, legends):
+        legend.get_frame().set(facecolor=theme.background, edgecolor=theme.rule)
+        for text in legend.get_texts():
+            text.set(color=theme.text, parse_math=False)
+
+
+def draw_message(figure: Figure, text: str, theme: Theme = LIGHT) -> None:
+    """Say, in place of a plot, why there is none."""
+    figure.clear()
+    figure.set_layout_engine("none")
+    figure.set_facecolor(theme.background)
+    figure.text(
+        0.5, 0.5, text, ha="center", va="center", color=theme.muted, size=9, wrap=True, parse_math=False
+    )
+
+
+def cleared(figure: Figure) -> Figure:
+    figure.clear()
+    figure.set_layout_engine("constrained")
+    return figure
+
+
+def is_wide(figure: Figure, ratio: float) -> bool:
+    return figure.get_figwidth() > ratio * figure.get_figheight()
+
+
+def model_style(name: str, theme: Theme) -> dict[str, Any]:
+    return {"color": _MODEL_COLOURS.get(name, theme.muted), "linestyle": _DASHES[name], "linewidth": 1.2}
+
+
+def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
+    """Put a legend under the plots, in as many columns as fit."""
+    widest = 0.55 + 0.062 * max(len(text) for _, text in entries)  # inches
+    columns = int(np.clip(figure.get_figwidth() // widest, 1, len(entries)))
+    handles = [handle for handle, _ in entries]
+    legend = figure.legend(
+        handles, [" "] * len(entries), loc="outside lower center", ncols=columns, fontsize=8, frameon=False
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)  # a label that starts with "_" would be left out
+
+
+def count_axes(axes: Any, values: Sequence[float], label: str) -> None:
+    """Make the x axis logarithmic, with plain numbers at the values themselves where they have room."""
+    axes.set_xscale("log")
+    ticks: list[float] = []
+    for value in sorted(set(values)):
+        if not ticks or np.log(value / ticks[-1]) > np.log(max(values) / min(values)) / 8:
+            ticks.append(value)
+    axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlabel(label)
+    axes.grid(linewidth=0.5)
+
+
+def error_axes(axes: Any, label: str) -> None:
+    """Make the y axis logarithmic, and label it even if it spans less than a decade."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(_Plain())
+    axes.yaxis.set_minor_formatter(_Plain(minor_thresholds=(1.5, 0.5)))
+    axes.set_ylabel(label)
+
+
+class _Plain(LogFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        short = f"{x:.3g}" if x >= 1e-3 else np.format_float_scientific(x, 2, trim="-", exp_digits=1)
+        return short if super().__call__(x, pos) else ""
