@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -63,7 +64,19 @@ def command(
     decimal: Annotated[str | None, _option("The decimal mark: point or comma.", "NAME")] = None,
     encoding: Annotated[str | None, _option("The text's encoding, such as cp1252.", "NAME")] = None,
     sheet: Annotated[str | None, _option("The workbook's sheet.", "NAME")] = None,
-    group: Annotated[str | None, _option("The Abaqus element set or Gmsh physical group.", "NAME")] = None,
+    group: Annotated[
+        str | None, _option("The Abaqus set (or Instance.Set), or Gmsh physical group.", "NAME")
+    ] = None,
+    angles: Annotated[
+        str | None,
+        _option(
+            "Which angle is the tilt: theta-from-z, phi-from-z, theta-from-plane or phi-from-plane.", "NAME"
+        ),
+    ] = None,
+    angle_unit: Annotated[str | None, _option("degrees or radians.", "NAME")] = None,
+    anchor: Annotated[
+        str | None, _option("Where a point with a direction lies on its fibre: centre or start.", "NAME")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Describe a fibre file, convert it, or make a study of it."""
@@ -77,6 +90,7 @@ def command(
         **{"unit": unit, "radius": radius, "scale": scale, "smooth": smooth, "curved_points": curved_points},
         **{"format": kind, "columns": columns, "separator": separator, "decimal": decimal},
         **{"encoding": encoding, "sheet": sheet, "group": group},
+        **{"angles": angles, "angle_unit": angle_unit, "anchor": anchor},
     }
     options = ReadOptions(**given)
     found = options.fibres(file, length_unit(to_unit) if to_unit else None)
@@ -90,7 +104,8 @@ def command(
         write_fibres(out, found.fibres, unit=found.unit, joined=found.joined)
     if study:
         _write_study(study, file, options, found)
-    statistics, (origin, size) = measure(found.fibres), fitted_box(found.fibres)
+    origin, size = found.host or fitted_box(found.fibres)
+    statistics = measure(found.fibres, math.prod(size))
     if as_json:
         about = {"format": found.format, "unit": found.unit, "joined": found.joined}
         remarks = {"notes": found.notes, "warnings": found.warnings}
@@ -121,7 +136,7 @@ def _write_study(path: Path, file: Path, options: ReadOptions, found: FibreFile)
     from fibrestudio.fibres.statistics import fitted_box, fitted_cells
     from fibrestudio.study import Study
 
-    origin, size = fitted_box(found.fibres)
+    origin, size = found.host or fitted_box(found.fibres)
     axis = "xyz"[int(found.fibres.orientation_tensor().diagonal().argmax())]
     fields: dict[str, Any] = {
         "title": file.stem,
@@ -155,7 +170,7 @@ def _print(
         ("Radius", spread(*statistics.radius)),
         ("Total length", f"{statistics.total_length:.6g}{unit}"),
         ("Total volume", f"{statistics.total_volume:.6g}{unit}{'³' * bool(unit)}"),
-        ("Fitted box", " × ".join(spans) + unit),
+        ("Host block" if found.host else "Fitted box", " × ".join(spans) + unit),
         ("Volume fraction", f"{100 * statistics.volume_fraction:.3g} % of that box"),
         *zip(("Orientation tensor", "", ""), tensor, strict=True),
     ):

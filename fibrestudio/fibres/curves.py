@@ -7,6 +7,9 @@ from fibrestudio.fibres.geometry import Fibres
 
 SPLINE_STEPS = 12  # segments between two control points; part of what a saved study means
 
+_STRAIGHT = 0.01  # radians of turn at a point, and radii off a leg, that count as none
+_CORNER = 0.1  # κa below which g is within 0.3 % of 1, however the legs are divided
+
 
 def curvature(fibres: Fibres) -> Floats:
     """Return κ at every point, from the circle through it and its neighbours.
@@ -26,6 +29,38 @@ def curvature(fibres: Fibres) -> Floats:
         kappa[at] = 2 * sine / norms(before + after)
     kappa[first], kappa[last] = kappa[first + 1], kappa[last - 1]
     return kappa
+
+
+def with_whole_legs(fibres: Fibres) -> Fibres:
+    """Return the fibres without the points that only divide a straight leg beside a corner.
+
+    Such points leave the shape as it is, but `curvature` would find the corner tighter the closer they lay.
+    A leg shorter than the fibre is thick is a stair from voxels, and stays as it is.
+    """
+    points, owners = fibres.points, owners_of(fibres.offsets)
+    if len(points) == 2 * len(fibres):
+        return fibres
+    radius = fibres.radius[owners]
+    corner = curvature(fibres) * radius >= _CORNER
+    if not corner.any():
+        return fibres
+    steps, index = np.diff(points, axis=0), np.arange(len(points))
+    bends = np.ones(len(points), dtype=bool)
+    dots = np.einsum("ij,ij->i", steps[:-1], steps[1:])
+    bends[1:-1] = norms(np.cross(steps[:-1], steps[1:])) >= _STRAIGHT * dots
+    corner &= bends
+    for tips in (fibres.offsets[:-1], fibres.offsets[1:] - 1):
+        bends[tips], corner[tips] = True, False
+    # Each point lies on the leg from the bend before it to the bend after it.
+    before = np.maximum.accumulate(np.where(bends, index, 0))
+    after = np.minimum.accumulate(np.where(bends, index, len(points))[::-1])[::-1]
+    leg = points[after] - points[before]
+    astray = ~bends & (norms(np.cross(points - points[before], leg)) >= _STRAIGHT * radius * norms(leg))
+    curved = np.bincount(before, astray, len(points))[before] > 0
+    keep = bends | curved | ~(corner[before] | corner[after]) | (norms(leg) < 2 * radius)
+    if keep.all():
+        return fibres
+    return Fibres(points[keep], offsets_of(np.bincount(owners[keep], minlength=len(fibres))), fibres.radius)
 
 
 def curvature_factor(kappa_a: Floats) -> Floats:

@@ -14,7 +14,7 @@ FREE = -1  # an end that is joined to nothing
 _MOST_MEETING = 200
 
 
-def _shared(points: Floats, near: float, period: Floats | None = None) -> Ints:
+def coinciding(points: Floats, near: float, period: Floats | None = None) -> Ints:
     """Label the groups of coinciding points from 0, and lone points `FREE`."""
     if period is not None:
         points = points % period % period  # the first remainder of −1e-20 is the period itself
@@ -41,7 +41,7 @@ def outward(fibres: Fibres) -> Floats:
 
 def junctions(fibres: Fibres, near: float, period: Floats | None = None) -> Ints:
     """Return a junction number or `FREE` for both ends of every fibre."""
-    return _shared(tips(fibres).reshape(-1, 3), near, period).reshape(-1, 2)
+    return coinciding(tips(fibres).reshape(-1, 3), near, period).reshape(-1, 2)
 
 
 def loops(closed: Bools) -> Ints:
@@ -51,7 +51,7 @@ def loops(closed: Bools) -> Ints:
 
 def split_at_junctions(fibres: Fibres, near: float) -> Pieces:
     """Split the fibres wherever they share a point, so that they meet at ends alone."""
-    labels = _shared(fibres.points, near)
+    labels = coinciding(fibres.points, near)
     splits = labels != FREE
     splits[1:] &= labels[1:] != labels[:-1]
     splits[fibres.offsets[:-1]] = splits[fibres.offsets[1:] - 1] = False
@@ -100,7 +100,7 @@ def _partners(fibres: Fibres, period: Floats, near: float) -> Ints:
     """Return, for end 2i or 2i + 1 of fibre i, the end that carries on from it in another cell."""
     ends = tips(fibres).reshape(-1, 3)
     directions = outward(fibres).reshape(-1, 3)
-    labels, partner = _shared(ends, near, period), np.full(len(ends), FREE)
+    labels, partner = coinciding(ends, near, period), np.full(len(ends), FREE)
     meeting = np.flatnonzero(labels != FREE)
     if np.bincount(labels[meeting]).max(initial=0) > _MOST_MEETING:
         raise InputError(

@@ -39,14 +39,17 @@ class Preview(NamedTuple):
     fitted: bool
 
 
-def _misfit(fibres: Fibres, box: Box) -> bool:
+def _misfit(given: placement.Source, box: Box) -> bool:
     """Return whether fibres plainly belong in another box."""
+    if given.host:
+        return not given.host.matches(box.origin, box.size)
+    fibres = given.fibres
     inside = ((fibres.points >= box.origin) & (fibres.points <= np.add(box.origin, box.size))).all(axis=1)
     return inside.mean() < 0.5 or np.ptp(fibres.points, axis=0).max() < 0.3 * min(box.size)
 
 
-def _fitted(fibres: Fibres) -> Box:
-    origin, size = fitted_box(fibres)
+def _fitted(given: placement.Source) -> Box:
+    origin, size = given.host or fitted_box(given.fibres)
     return Box(origin=origin, size=size, cells=fitted_cells(size))
 
 
@@ -186,9 +189,13 @@ class Draft:
         except NeedsOption as error:
             run.point((f"read.{error.option}", _need(family, error)))
             raise
-        given = _wireframe(study) if family.mesh else placement.source(study, 0, run.monitor).fibres
-        fitted = bool(not family.generate and given and (_misfit(given, study.box) if fit is None else fit))
-        study = study.replace(box=_fitted(given)) if fitted else study
+        if family.mesh:
+            source = placement.Source(_wireframe(study), wrap=False, joined=False)
+        else:
+            source = placement.source(study, 0, run.monitor)
+        given = source.fibres
+        fitted = bool(not family.generate and given and (_misfit(source, study.box) if fit is None else fit))
+        study = study.replace(box=_fitted(source)) if fitted else study
         if family.mesh:
             return Preview(study, given, "A solid mesh. The study will use the solid law.", (), (), fitted)
         placed = placement.place(study, run.monitor)

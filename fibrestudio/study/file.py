@@ -58,7 +58,11 @@ def parse(text: str, folder: Path) -> dict[str, Any]:
     version = fields.pop("format", None)
     if version is None:
         raise InputError(f"format is missing; make the first line: format = {FORMAT}")
-    if type(version) is not int or version != FORMAT:
+    if isinstance(version, str):
+        raise InputError(f'format is the text "{version[:40]}"; write it without quotes: format = {FORMAT}')
+    if type(version) is not int or version < FORMAT:
+        raise InputError(f"format is {version!r}, but must be a whole number from 1; write format = {FORMAT}")
+    if version > FORMAT:
         raise InputError(
             f"format is {version!r}, but this release reads format {FORMAT}. Upgrade fibrestudio if the "
             "study came from a newer one."

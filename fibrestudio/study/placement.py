@@ -8,8 +8,9 @@ from fibrestudio.arrays import Floats, Ints, norms, owners_of
 from fibrestudio.errors import InputError
 from fibrestudio.fibres import joints
 from fibrestudio.fibres.clip import Pieces, clip, end_tolerance, tolerance, wrap
-from fibrestudio.fibres.curves import curvature, splined
+from fibrestudio.fibres.curves import curvature, splined, with_whole_legs
 from fibrestudio.fibres.geometry import Fibres
+from fibrestudio.fibres.read.options import Block
 from fibrestudio.progress import SILENT, Monitor
 from fibrestudio.study.generators.together import clashes
 from fibrestudio.study.problems import SpecError
@@ -28,6 +29,7 @@ class Source:
     joined: bool
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    host: Block | None = None  # the matrix that its file embeds it in
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def source(study: Study, index: int, monitor: Monitor = SILENT) -> Source:
         if family.file:
             found = family.read.fibres(family.file, study.units.length if study.units else None)
             joined = found.joined if family.joined is None else family.joined
-            return Source(found.fibres, family.wrap, joined, found.notes, found.warnings)
+            return Source(found.fibres, family.wrap, joined, found.notes, found.warnings, found.host)
         if family.generate:
             densities = (family.material.density, study.matrix.density)
             made = family.generate.fibres(study.box, densities, monitor, wrap=family.wrap)
@@ -89,8 +91,12 @@ def place(study: Study, monitor: Monitor = SILENT, *, periodic: bool = False) ->
         pieces = _inside(study, whole, given.wrap, periodic, name)
         cut = () if given.wrap else _report_cut(study, index, whole, pieces)
         _check_volume(study, pieces.fibres, name)
-        _check_curvature(pieces, name)
         pieces, meetings = _join(study, pieces, given.joined, periodic, rings=family.joined is None)
+        if not family.generate:
+            pieces = Pieces(with_whole_legs(pieces.fibres), pieces.source)
+        _check_curvature(pieces, name)
+        if given.host and not family.crop:
+            warnings += [f"{name}: {text}" for text in _report_host(study, given.host)]
         if family.joined is None and not (given.joined or family.generate):
             warnings += [f"{name}: {text}" for text in _report_touching(given.fibres)]
         notes += [f"{name}: {text}" for text in (*given.notes, *(cut if family.generate else ()))]
@@ -153,6 +159,17 @@ def _report_touching(fibres: Fibres) -> tuple[str, ...]:
     return (
         f"fibres {first} and {second} end at the same point{others}, but are not joined, so no force "
         "passes between them. Set joined = true to join them, or joined = false to leave them so.",
+    )
+
+
+def _report_host(study: Study, host: Block) -> tuple[str, ...]:
+    """Say so if the box is not the block of matrix that the fibres' file has."""
+    if host.matches(study.box.origin, study.box.size):
+        return ()
+    origin, size = _corners(study)
+    return (
+        f"its file embeds the fibres in the block {_span(np.array(host.origin), np.add(*host))}, but the box "
+        f"is {_span(origin, origin + size)}. Make the box that block, or set crop = true if it is meant.",
     )
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from fibrestudio.fibres.read import FibreFile, Format, Options, read_fibres
-from fibrestudio.fibres.read.options import Stamp, stamp
+from fibrestudio.fibres.read.options import Anchor, Angles, AngleUnit, Stamp, stamp
 from fibrestudio.study.settings import LengthUnit
 from fibrestudio.study.spec import Positive, Spec, described
 from fibrestudio.units import length_unit
@@ -15,6 +15,7 @@ from fibrestudio.units import length_unit
 __all__ = ["FibreFile", "ReadOptions"]
 
 _MARKS = {",": "comma", ".": "point", ";": "semicolon", "\t": "tab", "\\t": "tab", " ": "space", "|": "bar"}
+_WORDS = {"deg": "degrees", "degree": "degrees", "rad": "radians", "radian": "radians", "center": "centre"}
 
 
 def _spelt(unit: Any) -> Any:
@@ -22,7 +23,7 @@ def _spelt(unit: Any) -> Any:
 
 
 def _named(mark: Any) -> Any:
-    return _MARKS.get(mark, mark) if isinstance(mark, str) else mark
+    return (_MARKS | _WORDS).get(mark, mark) if isinstance(mark, str) else mark
 
 
 def _absolute(path: Path) -> Path:
@@ -68,6 +69,20 @@ class ReadOptions(Spec):
     sheet: str | None = described("Sheet", "The workbook's sheet that holds the fibres.", default=None)
     group: str | None = described(
         "Group", "The Abaqus element set or Gmsh physical group that holds the fibres.", default=None
+    )
+    angles: Angles | None = described(
+        "Angles",
+        "Which of a table's theta and phi tilts the fibre, and whether from the z axis or from the xy plane. "
+        "The other turns it round z, from x.",
+        default=None,
+    )
+    angle_unit: Annotated[AngleUnit, BeforeValidator(_named)] | None = described(
+        "Angle unit", "The unit of a table's angles, if it declares none.", default=None
+    )
+    anchor: Annotated[Anchor, BeforeValidator(_named)] | None = described(
+        "Point is the",
+        "Where on its fibre the point lies, in a table of points and directions.",
+        default=None,
     )
 
     def fibres(self, path: Path, unit: str | None = None) -> FibreFile:

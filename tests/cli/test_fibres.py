@@ -7,7 +7,9 @@ import pytest
 
 import fibrestudio
 from fibrestudio.cli import main
+from fibrestudio.study.placement import place
 from fibrestudio.study.reading import ReadOptions
+from tests.fibres.test_read_decks import EMBEDDED
 
 TABLE = "x0 [um],y0 [um],z0 [um],x1 [um],y1 [um],z1 [um],d [um]\n100,0,0,130,0,40,4\n110,20,0,110,20,70,2\n"
 
@@ -80,3 +82,34 @@ def test_reading_a_table_loads_no_heavy_library(run):
         "print({'vtkmodules', 'pyvista', 'meshio', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_deck_gives_its_study_the_host_block(run, tmp_path):
+    (tmp_path / "a.inp").write_text(EMBEDDED)
+    found = json.loads(run("a.inp", "--unit", "cm", "--to-unit", "mm", "--study", "a.toml", "--json"))
+    assert found["volume_fraction"] == pytest.approx(np.pi * 0.2**2 * 16 / 1000)
+    study = fibrestudio.Study.load(tmp_path / "a.toml")
+    assert (study.box.origin, study.box.size) == ((0, 0, 0), (100, 100, 100))
+    assert not any("block" in text for text in place(study).warnings)
+    taller = study.replace(box=study.box.replace(size=(100, 100, 200)))
+    assert any("block [0, 100] × [0, 100] × [0, 100]" in text for text in place(taller).warnings)
+
+
+def test_the_angle_options_reach_the_reader_and_the_study(run, tmp_path):
+    (tmp_path / "b.csv").write_text("x,y,z,theta,phi,length,radius\n0,0,0,0,0,10,0.5\n")
+    flags = ("--angles", "phi-from-plane", "--angle-unit", "deg", "--anchor", "start")
+    run("b.csv", *flags, "--study", "b.toml")
+    assert place(fibrestudio.Study.load(tmp_path / "b.toml")).fibres.points.tolist() == [
+        [0, 0, 0],
+        [10, 0, 0],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("written", "message"), [('"1"', "without quotes"), ("1.0", "whole"), ("2", "Upgrade")]
+)
+def test_only_a_newer_format_is_told_to_upgrade(tmp_path, written, message):
+    (tmp_path / "a.toml").write_text(f"format = {written}\n")
+    with pytest.raises(fibrestudio.InputError, match=message) as caught:
+        fibrestudio.Study.load(tmp_path / "a.toml")
+    assert ("Upgrade" in str(caught.value)) == (written == "2")

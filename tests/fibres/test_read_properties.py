@@ -14,7 +14,10 @@ from fibrestudio import Fibres, InputError
 from fibrestudio.fibres.read import Options, read_fibres
 from fibrestudio.fibres.read.chain import chained
 from fibrestudio.fibres.write import write_fibres
+from tests.fibres import test_read_centres as centres
+from tests.fibres import test_read_decks as decks
 from tests.fibres import test_read_formats as formats
+from tests.fibres import test_read_meshes as meshes
 from tests.fibres import test_read_tables as tables
 
 EFFORT = int(os.environ.get("FIBRESTUDIO_FUZZ", "1"))
@@ -69,10 +72,14 @@ OPTIONS = st.sampled_from(
         *({"encoding": name} for name in ("utf-16", "hex", "idna", "\0")),
         *({"format": name} for name in ("table", "xlsx", "amira", "abaqus", "swc")),
         {"separator": "space"},
+        {"angles": "phi-from-plane", "angle_unit": "radians", "anchor": "start"},
     ]
 )
 SEEDS = {
     "a.csv": [*tables.SPELLINGS.values(), formats.TABLE, formats.CURVES],
+    "b.csv": [*centres.SPELLINGS.values(), *centres.POINTS.values()],
+    "b.inp": [decks.EMBEDDED, *decks.SPELLINGS.values()],
+    "a.msh": [formats.GMSH, *(meshes.gmsh(version, order) for version in (2, 4) for order in ("", "<"))],
     "a.inp": [
         formats.DECK,
         formats.BEAMS.replace("*INCLUDE, INPUT=Nodes.inp", "*NODE\n1,0,0\n2,1,0\n3,2,0\n4,5,0"),
@@ -116,18 +123,12 @@ def test_noise_gives_fibres_or_our_error(tmp_path, name, data):
     check(tmp_path / name, edited(data, []))
 
 
-@pytest.mark.parametrize("name", ["a.vtk", "a.vtp", "a.msh"])
+@pytest.mark.parametrize("name", ["a.vtk", "a.vtp"])
 @seeded(4)
 @given(edits=EDITS)
 def test_a_damaged_mesh_gives_fibres_or_our_error(tmp_path, name, edits):
-    if name != "a.msh":
-        write_fibres(tmp_path / name, tables.TWO, unit="mm")
-    content = formats.GMSH if name == "a.msh" else (tmp_path / name).read_bytes()
-    check(
-        tmp_path / name,
-        edited(content, edits),
-        **({"radius": 1.0, "group": "rods"} if name == "a.msh" else {}),
-    )
+    write_fibres(tmp_path / name, tables.TWO, unit="mm")
+    check(tmp_path / name, edited((tmp_path / name).read_bytes(), edits))
 
 
 @seeded(30)

@@ -81,10 +81,3 @@ def test_rows_of_nan_part_polylines(read):
 def test_a_repeated_fibre_is_named_but_crossing_ones_are_not(read):
     assert "counts twice, at line 4." in read(CLEAN + "3.5,4,0,0.5,0,0,0.25\n").warnings[0]
     assert not read(HEADER + "0,0,0,1,1,0,.1\n0,1,0,1,0,0,.1\n").warnings
-
-
-@pytest.mark.parametrize("header", ["cx,cy,cz,theta,phi,length,radius", "x,y,z,dx,dy,dz,r"])
-def test_points_with_directions_are_not_offered_as_end_points(read, header):
-    with pytest.raises(InputError, match="a point and a direction") as caught:
-        read(f"{header}\n{ROWS}")
-    assert "--columns" not in str(caught.value)

@@ -42,11 +42,7 @@ _ONLY_FOR: dict[str, tuple[Format, ...]] = {
     "decimal": ("table", "xlsx"),
     "sheet": ("xlsx",),
     "group": ("abaqus", "gmsh"),
-}
-_FOREIGN = {
-    (b"\xd0\xcf\x11\xe0",): "it is an old or password-protected Excel workbook. Save it as xlsx or CSV.",
-    (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"BZh9"): "it is compressed. Unpack it first.",
-    (b"version https://git-lfs",): "it is only Git LFS's pointer to a file. Fetch that with git lfs pull.",
+    **dict.fromkeys(("angles", "angle_unit", "anchor"), ("table", "xlsx")),
 }
 
 
@@ -55,14 +51,19 @@ def read_fibres(path: str | os.PathLike[str], options: Options | None = None) ->
 
     Raises `NeedsOption` if an option would settle what the file leaves open, else `InputError`.
     """
-    from fibrestudio.fibres.read import lines, text
+    from fibrestudio.fibres.read import foreign, lines, text
 
     options = options or Options()
     try:
         data = text.read_bytes(Path(path))
         kind = options.format or _format(Path(path), data, text.opening(data))
         with np.errstate(all="ignore"):  # junk numbers are found and named afterwards
-            found = _read(Path(path), data, kind, options)
+            try:
+                found = _read(Path(path), data, kind, options)
+            except InputError as error:
+                if not options.format and (kind == "table" or not isinstance(error, NeedsOption)):
+                    foreign.check_name(Path(path))
+                raise
             for option, kinds in _ONLY_FOR.items():
                 if getattr(options, option) is not None and kind not in kinds:
                     found.warnings.append(f"the option {option} means nothing for the format {kind}.")
@@ -74,11 +75,11 @@ def read_fibres(path: str | os.PathLike[str], options: Options | None = None) ->
 
 def _format(path: Path, data: bytes, opening: str) -> Format:
     """Tell the format from the content, or else from the name."""
+    from fibrestudio.fibres.read import foreign
+
     if len(data) < 8192 and not opening.strip():
         raise InputError("it is empty. Export the fibres again.")
-    for starts, message in _FOREIGN.items():
-        if data.startswith(starts):
-            raise InputError(message)
+    foreign.check_content(data)
     for kind, sign in _SIGNS.items():
         if re.search(sign, opening, re.IGNORECASE | re.MULTILINE):
             return kind

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fibrestudio.arrays import Floats, Ints, norms, offsets_of
+from fibrestudio.arrays import Floats, offsets_of
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import names, sizes, text
+from fibrestudio.fibres.read.graph import join_at_vertices
 from fibrestudio.fibres.read.lines import Lines, between, check_counts
 from fibrestudio.fibres.read.options import Options, shown
 
@@ -118,7 +119,10 @@ def read(data: bytes, options: Options) -> Lines:
     found = Lines(points=points, offsets=offsets_of(counts), traced=True)
     if graph.find("EdgeConnectivity") is not None and graph.find("VertexCoordinates") is not None:
         ends = text.whole(graph.array("EdgeConnectivity", 2), "a vertex's number")
-        _join(found, ends, graph.array("VertexCoordinates", 3))
+        vertices = graph.array("VertexCoordinates", 3)
+        if len(ends) != len(counts) or ((ends < 0) | (ends >= len(vertices))).any():
+            raise InputError(f"its EdgeConnectivity does not match its edges and vertices. {_AGAIN}")
+        join_at_vertices(found, ends, vertices)
     if unit := graph.parameter("Units", "Coordinates")[:1]:
         found.unit = names.unit_of(unit[0])
         if not found.unit and not options.unit:
@@ -136,32 +140,6 @@ def read(data: bytes, options: Options) -> Lines:
             found.notes.append(f"{name.text} is taken as the {name.role}.")
     _transform(found, graph.parameter("TransformationMatrix"))
     return found
-
-
-def _join(found: Lines, ends: Ints, vertices: Floats) -> None:
-    """Make edges that share a vertex end exactly on it."""
-    if len(ends) != len(found.offsets) - 1 or ((ends < 0) | (ends >= len(vertices))).any():
-        raise InputError(f"its EdgeConnectivity does not match its edges and vertices. {_AGAIN}")
-    real = np.diff(found.offsets) > 1
-    ends, tips = ends[real], np.column_stack([found.offsets[:-1], found.offsets[1:] - 1])[real]
-    along, against = (
-        norms((found.points[tips] - vertices[order]).reshape(-1, 3)).reshape(-1, 2).sum(axis=1)
-        for order in (ends, ends[:, ::-1])
-    )
-    ends = np.where((against < along)[:, None], ends[:, ::-1], ends)
-    shared = np.bincount(ends.ravel(), minlength=1)[ends] > 1
-    # Some writers fill the connectivity with zeros; such a vertex is nowhere near its edges.
-    gaps = norms((found.points[tips] - vertices[ends]).reshape(-1, 3)).reshape(-1, 2)
-    steps = norms((found.points[tips] - found.points[tips + np.array([1, -1])]).reshape(-1, 3)).reshape(-1, 2)
-    spans = norms(found.points[tips[:, 0]] - found.points[tips[:, 1]])[:, None]
-    near = gaps <= np.maximum(np.minimum(2 * steps, spans / 4), spans / 100)
-    if apart := np.count_nonzero(shared & ~near):
-        found.warnings.append(
-            f"{apart:,} ends of edges lie far from their vertices, and are not joined there."
-        )
-    shared &= near
-    found.points[tips[shared]] = vertices[ends[shared]]
-    found.joined = bool(np.bincount(ends[shared], minlength=1).max() > 1)
 
 
 def _transform(found: Lines, words: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import isnan
 
@@ -35,6 +36,7 @@ class Rows:
     labels: list[list[str]]  # and a list for each label
     lines: Ints  # where each row is in the file, from 1
     gaps: Ints  # the blank lines
+    spare: dict[int, list[str]]  # by column: cells that are made numbers only when asked for
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Parser:
     textual: list[int]
     options: Options
     place: str = "line"
+    spare: list[int] = field(default_factory=list)  # columns of numbers that may not be needed
     decimal: str = "."
     skipped: list[int] = field(default_factory=list)  # lines of words or totals
     short: list[int] = field(default_factory=list)  # lines with fewer cells than the header
@@ -53,6 +56,7 @@ class Parser:
     def __post_init__(self) -> None:
         named = [at for at, name in enumerate(self.header.names) if name.text]
         self.width = max(named + self.numeric) + 1
+        self.textual = self.textual + self.spare
         self.titles = [name.text for name in self.header.names]
 
     def read(self, lines: Sequence[str], start: int) -> Rows:
@@ -77,7 +81,25 @@ class Parser:
             for column, part in zip(labels, words, strict=True):
                 column += part
         lines_from_1 = np.array(numbers, dtype=np.int64) + 1
-        return Rows(np.concatenate(values), labels, lines_from_1, np.flatnonzero(empty) + start + 1)
+        spare = {column: labels.pop() for column in reversed(self.spare)}
+        return Rows(np.concatenate(values), labels, lines_from_1, np.flatnonzero(empty) + start + 1, spare)
+
+    def spare_numbers(self, rows: Rows, column: int, *, needed: bool) -> Floats:
+        """Return a spare column. A cell that is no number is an error if it is `needed`, and else NaN."""
+        cells = rows.spare[column]
+        with suppress(ValueError):
+            swapped = cells if self.decimal == "." else [cell.translate(_SWAP) for cell in cells]
+            values = np.fromiter(map(float, swapped), float, len(cells))
+            if (np.abs(values) < 1e30).all():
+                return values
+        values = np.full(len(cells), np.nan)
+        for row, (cell, line) in enumerate(zip(cells, rows.lines.tolist(), strict=True)):
+            try:
+                values[row] = self._number(cell.strip(), line - 1, column)
+            except InputError:
+                if needed:
+                    raise
+        return values
 
     def drop_totals(self, rows: Rows, *, labelled: bool) -> None:
         """Leave out a last row that is the sum or the mean of the others, and stands apart from them."""
@@ -92,6 +114,7 @@ class Parser:
             self.skipped.append(int(rows.lines[-1]))
             rows.values, rows.lines = above, rows.lines[:-1]
             rows.labels = [column[:-1] for column in rows.labels]
+            rows.spare = {column: cells[:-1] for column, cells in rows.spare.items()}
 
     def warnings(self) -> Iterator[str]:
         if self.skipped:
@@ -113,9 +136,10 @@ class Parser:
         doubts: dict[str, tuple[int, str]] = {}
         for row, at in zip(rows, where, strict=True):
             cells = split(row, self.header.separator)
-            for cell in (cells[column].strip() for column in self.numeric if column < len(cells)):
-                if _EITHER.fullmatch(cell):
-                    doubts.setdefault(cell[-4], (at, cell))
+            for column in (column for column in self.numeric + self.spare if column < len(cells)):
+                if _EITHER.fullmatch(cell := cells[column].strip()):
+                    if column in self.numeric or self.header.separator == ";":
+                        doubts.setdefault(cell[-4], (at, cell))
                 elif (
                     (marks := re.findall("[.,]", cell)) and marks.count(marks[-1]) == 1 and cell[-1].isdigit()
                 ):

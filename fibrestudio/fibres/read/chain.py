@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from fibrestudio.arrays import Floats, Ints, offsets_of, owners_of
+from fibrestudio.arrays import Bools, Floats, Ints, offsets_of, owners_of, ranks_of
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read.lines import Lines
 from fibrestudio.fibres.read.options import counted
@@ -25,12 +25,18 @@ def rows_of(labels: Ints, wanted: Ints, noun: str) -> Ints:
 
 
 def chained(
-    points: Floats, edges: Ints, radius: Floats | None = None, keys: Floats | Ints | None = None
+    points: Floats,
+    edges: Ints,
+    radius: Floats | None = None,
+    keys: Floats | Ints | None = None,
+    *,
+    stops: Bools | None = None,
 ) -> Lines:
     """Return the polylines that edges, pairs of rows of `points`, make up.
 
-    A polyline runs on through a point where just two edges meet, if their `keys` are equal. Polylines
-    come in the order of their first edges. `radius` has a value for each edge.
+    A polyline runs on through a point where just two edges meet, if their `keys` are equal and the
+    point is not one of the `stops`. Polylines come in the order of their first edges. `radius` has a value
+    for each edge.
     """
     kept = np.unique(edges.min(axis=1) * len(points) + edges.max(axis=1), return_index=True)[1]
     kept = np.sort(kept[edges[kept, 0] != edges[kept, 1]])
@@ -38,7 +44,8 @@ def chained(
         raise InputError("it holds no fibres. Each needs a line between two different points.")
     # Half-edge 2e is where edge e starts, and 2e + 1 where it ends.
     nodes = edges[kept].ravel()
-    halves, chains = _walk(_partners(nodes, None if keys is None else keys[kept]))
+    partner = _partners(nodes, None if keys is None else keys[kept])
+    halves, chains = _walk(partner if stops is None else np.where(stops[nodes], _NONE, partner))
     offsets = offsets_of(np.bincount(chains) + 1)
     slots = np.arange(len(halves)) + chains
     path, sizes = np.empty(offsets[-1], dtype=np.int64), np.zeros(offsets[-1])
@@ -55,6 +62,25 @@ def chained(
     if dropped := len(edges) - len(kept):
         lines.warnings.append(f"left out {counted(dropped, 'line')} of no length, or on top of another.")
     return lines
+
+
+def end_to_end(
+    points: Floats, nodes: Ints, offsets: Ints, radius: Floats | None, keys: Floats | Ints
+) -> Lines:
+    """Return what polylines make up when they run on where just two of them end, if their `keys` are equal.
+
+    They are given as rows of `points`, two or more each. `radius` is as in `Lines`.
+    """
+    ends = np.column_stack([nodes[offsets[:-1]], nodes[offsets[1:] - 1]]).ravel()
+    halves, chains = _walk(_partners(ends, keys))
+    counts = np.diff(offsets)[halves // 2]
+    visit, rank = owners_of(offsets_of(counts)), ranks_of(offsets_of(counts))
+    backwards = (halves % 2 == 1)[visit]
+    rows = offsets[halves // 2][visit] + np.where(backwards, counts[visit] - 1 - rank, rank)
+    # Where one polyline carries on from another, the point that they share is there twice.
+    path, whole = nodes[rows], offsets_of(np.bincount(chains, counts).astype(np.int64))
+    sizes = None if radius is None else radius[rows - backwards]
+    return Lines(points=points[path], offsets=whole, radius=sizes, joined=share_points(path, whole))
 
 
 def share_points(path: Ints, offsets: Ints) -> bool:

@@ -1,37 +1,27 @@
-"""Find a table's header, and decide which columns hold the fibres."""
+"""Find a table's header, and what parts its columns."""
 
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import isnan
 
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import names
-from fibrestudio.fibres.read.names import Name
-from fibrestudio.fibres.read.options import NeedsOption, Options, ask, listed, shown
+from fibrestudio.fibres.read.layout import USUAL
+from fibrestudio.fibres.read.names import AXES, SIZES, Name
+from fibrestudio.fibres.read.options import Options, ask, listed, shown
 from fibrestudio.fibres.read.text import number
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 COMMENTS = ("#", "%", "//", "!", "```", '"#')
-AXES = ("x", "y", "z")
-SIZES = ("radius", "diameter")
 
 _SEARCHED = 500  # lines, for the header
 _WIDEST = 2000  # columns
-_USUAL = "x0,y0,z0,x1,y1,z1,radius"
-_PAIRS = (
-    *(("start", "end"), ("start", "stop"), ("begin", "end"), ("first", "last"), ("from", "to")),
-    *(("source", "target"), ("head", "tail"), ("initial", "final"), ("a", "b"), ("i", "j"), ("i", "f")),
-    *(("", "end"), ("", "1"), ("", "2")),
-)
-_DIRECTION = re.compile(r"\b(?:theta|phi|azimuth|elevation|(?:d|u|n|t|dir)_?[xyz])\b|[θφ]", re.I)
-_BY_DIRECTION = (
-    "it seems to give each fibre as a point and a direction, which programs define in different ways. Add "
-    f"columns for both ends, as in {_USUAL}."
-)
 _FAILED_CELL = re.compile(r'\s*"?#(N/A|NV|[A-Z/0]+[!?]|#+)"?[,;\t]')
 _WORD = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*(?:\[[^\]]*\]|\([^)]*\)))?|\S+')
+
+_Reading = tuple[str, list[str]]  # a separator, and the names that it parts
 
 
 @dataclass
@@ -39,20 +29,6 @@ class Header:
     names: list[Name]
     line: int  # counted from 0; −1 if the table has none
     separator: str
-
-
-@dataclass
-class Layout:
-    """The columns that matter, counted from 0."""
-
-    points: list[list[int]]  # x, y and perhaps z, for each point in a row
-    sizes: list[int]  # radii and diameters
-    labels: list[int]  # what together names a row's fibre
-    order: list[int] = field(default_factory=list)  # of points along their fibre
-
-    @property
-    def lengths(self) -> list[int]:
-        return [*(column for point in self.points for column in point), *self.sizes]
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -75,7 +51,7 @@ def is_number(cell: str) -> bool:
     return not isnan(number(cell.replace(",", ".")))
 
 
-def _readings(line: str, separators: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+def _readings(line: str, separators: Sequence[str]) -> Iterator[_Reading]:
     """Yield the ways to split a line into names. A header may be written as a comment."""
     line = re.sub(r"^ *(?:[#%!]+|//) *(?:(?:columns?|fields?|format) *:)?", "", line[:100_000], flags=re.I)
     for separator in separators:
@@ -84,6 +60,18 @@ def _readings(line: str, separators: Sequence[str]) -> Iterator[tuple[str, list[
             yield separator, [word.strip('"') for word in _WORD.findall(line[:4000])]
         elif separator in line:
             yield separator, split(line, separator)[:_WIDEST]
+
+
+def _fitting(readings: list[_Reading], below: Sequence[str], separators: Sequence[str]) -> list[_Reading]:
+    """Keep the readings that part a line as the numbers below it are parted, so "X Coord" stays whole."""
+    for row in below:
+        count, separator = _numbers(row, separators)
+        if count > 1:
+            width = len(split(row[:100_000], separator))
+            alike = [(mark, cells) for mark, cells in readings if mark == separator]
+            fitting = [(mark, cells) for mark, cells in alike if len(cells) == width]
+            return fitting or (alike if alike and separator != " " else readings)
+    return readings
 
 
 def _separators(lines: Sequence[str], options: Options) -> list[str]:
@@ -105,7 +93,8 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
             if rows > 3:
                 break
             continue
-        for separator, cells in _readings(line, separators):
+        readings = list(_readings(line, separators))
+        for separator, cells in _fitting(readings, lines[index + 1 : index + 6], separators):
             found = _assign([names.parse(cell) for cell in cells], assigned)
             axes = len({(name.role, name.end) for name in found or () if name.role in AXES})
             known = len({name.role for name in found or ()} - {""})
@@ -191,7 +180,7 @@ def _no_header(
             f"no line names both the coordinates and {wanted}. Check the spelling, or list the "
             "columns in order",
             "columns",
-            _USUAL,
+            USUAL,
         )
     for index, line in enumerate(lines[:_SEARCHED]):
         if (count := _numbers(line, separators)[0]) > 2:
@@ -203,102 +192,16 @@ def _no_header(
                 3: "x,y,z",
                 4: "fibre,x,y,z",
                 5: "fibre,x,y,z,radius",
-                6: _USUAL[:-7],
-                8: "-," + _USUAL,
+                6: USUAL[:-7],
+                8: "-," + USUAL,
             }
             above = next((text for text in reversed(lines[:index]) if text.strip()), None)
-            if above and len(_DIRECTION.findall(above[:4000])) > 1:
-                return InputError(_BY_DIRECTION)
             cause = f"the header {shown(above.strip())} names no coordinates" if above else "it has no header"
             return ask(
                 f"{cause}, so the meaning of the {count} numbers in line {index + 1} is unknown. Add "
                 "a header, or "
                 "say what each column holds (- skips one)",
                 "columns",
-                example.get(count, _USUAL),
+                example.get(count, USUAL),
             )
-    return InputError(
-        f"it holds no table of fibres. One has a header such as {_USUAL}, then rows of numbers."
-    )
-
-
-def lay_out(found: Sequence[Name], options: Options) -> Layout:
-    """Choose the columns to read."""
-    points = _points(found)
-    sizes = [] if options.radius is not None else _sizes(found)
-    fibre = [at for at, name in enumerate(found) if name.role == "fibre"]
-    fibre = [at for at in fibre if found[at].sure] or fibre
-    if len(points) > 1:
-        return Layout(points, sizes, fibre[:1])
-    if any(names.squeezed(name.text) in ("parent", "parentid") for name in found) and not options.columns:
-        raise ask("its points have parents, as in an SWC tree. If it is one, say so", "format", "swc")
-    if len(fibre) > 1:
-        raise _choose(found, fibre, "fibre", "say which fibre a point belongs to")
-    others = [
-        name.text for name in found if name.text.strip("-") and name.role not in (*AXES, *SIZES, "order")
-    ]
-    if (
-        not fibre
-        and others
-        and not any(name.role == "fibre" for name, _ in names.assignments(options.columns))
-    ):
-        if len(_DIRECTION.findall(" ".join(others))) > 1:
-            raise InputError(f"{_BY_DIRECTION} If a row is a point, add a column fibre.")
-        raise ask(
-            "it has one point a row, but no column is known to name each point's fibre (there are "
-            f"{listed(others)}). "
-            "Name that column, or - if there is none,",
-            "columns",
-            f"fibre={others[0]}",
-        )
-    family, order = (
-        [at for at, name in enumerate(found) if name.role == role] for role in ("family", "order")
-    )
-    return Layout(points, sizes, family[:1] + fibre if fibre else [], order[:1] if fibre else [])
-
-
-def _choose(found: Sequence[Name], columns: list[int], meaning: str, purpose: str) -> NeedsOption:
-    texts = [found[at].text for at in columns]
-    cause = f"the columns {listed(map(repr, texts))} could each {purpose}."
-    if len(set(texts)) < len(texts):
-        return ask(f"{cause} Rename one, or list all columns in order (- skips one)", "columns", _USUAL)
-    return ask(f"{cause} Choose one", "columns", f"{meaning}={texts[0]}")
-
-
-def _points(found: Sequence[Name]) -> list[list[int]]:
-    ends: dict[str, dict[str, list[int]]] = {}
-    for at, name in enumerate(found):
-        if name.role in AXES:
-            ends.setdefault(name.end, {}).setdefault(name.role, []).append(at)
-    if list(ends) == [""] and all(len(columns) == 2 for columns in ends[""].values()):
-        ends = {str(k): {axis: [both[k]] for axis, both in ends[""].items()} for k in (0, 1)}  # x, y, z twice
-    numbered = sorted(filter(str.isdecimal, ends), key=int)
-    pairs = (pair for pair in (*_PAIRS, *[("s", "e")] * ("" not in ends)) if all(end in ends for end in pair))
-    chosen = numbered if len(numbered) > 1 else next(pairs, ("",))
-    axes = AXES if any("z" in ends.get(end, ()) for end in chosen) else AXES[:2]
-    for end in chosen:
-        for axis in axes:
-            columns = ends.get(end, {}).get(axis, [])
-            if len(columns) > 1:
-                raise _choose(found, columns, axis + end, f"be {axis}{end}")
-            if not columns:
-                lacks = f"no column {axis}{end}" if end in ends else "the coordinates of only one end"
-                there = listed(name.text for name in found if name.text)
-                cause = (
-                    f"it has {lacks} (there are {there}). Add what is missing, or say what each column holds"
-                )
-                raise ask(cause, "columns", _USUAL)
-    return [[ends[end][axis][0] for axis in axes] for end in chosen]
-
-
-def _sizes(found: Sequence[Name]) -> list[int]:
-    """Return one radius, a radius and a diameter that must agree, or the sizes at both ends."""
-    coloured = {"g", "b"} <= {name.text.lower() for name in found}
-    sizes = [
-        at for at, name in enumerate(found) if name.role in SIZES and not (coloured and name.text in "rR")
-    ]
-    sizes = [at for at in sizes if found[at].sure] or sizes
-    sizes = [at for at in sizes if not found[at].end] or sizes
-    if len(sizes) > 2 or len({(found[at].role, found[at].end) for at in sizes}) < len(sizes):
-        raise _choose(found, sizes, found[sizes[0]].role, "give the radius")
-    return sizes
+    return InputError(f"it holds no table of fibres. One has a header such as {USUAL}, then rows of numbers.")

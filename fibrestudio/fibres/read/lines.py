@@ -12,6 +12,7 @@ from fibrestudio.fibres.read.names import Unit
 from fibrestudio.fibres.read.options import (
     MOST_FIBRES,
     MOST_POINTS,
+    Block,
     FibreFile,
     Format,
     Options,
@@ -33,6 +34,7 @@ class Lines:
     radius: Floats | None = None  # of the segment that starts at each point; NaN where it is unknown
     unit: Unit | None = None
     joined: bool = False
+    host: Block | None = None
     traced: bool = False  # from voxels, and so smoothed by default
     places: Ints | None = None  # for messages: where each polyline is in the file
     place: str = "fibre"  # and what those numbers count
@@ -101,6 +103,7 @@ def finish(lines: Lines, options: Options, kind: Format) -> FibreFile:
         fibres=fibres,
         unit=unit,
         joined=lines.joined,
+        host=lines.host.scaled(factor) if lines.host else None,
         format=kind,
         notes=tuple(lines.notes),
         warnings=tuple(lines.warnings),
@@ -171,6 +174,7 @@ def _radii(lines: Lines, options: Options, steps: Floats, real: Ints) -> Floats:
 def _smoothed(fibres: Fibres, lines: Lines, options: Options) -> Fibres:
     if len(fibres.points) == 2 * len(fibres):
         return fibres
+    from fibrestudio.fibres.curves import with_whole_legs
     from fibrestudio.fibres.smooth import smoothed, tightness
 
     wanted = lines.traced if options.smooth is None else options.smooth
@@ -185,7 +189,7 @@ def _smoothed(fibres: Fibres, lines: Lines, options: Options) -> Fibres:
                 f"smoothed {counted(count, 'jagged fibre')} with ends and junctions fixed, which changes the "
                 f"total length by {100 * (fibres.lengths.sum() / before - 1):+.2g} %."
             )
-    if tight := np.count_nonzero(tightness(fibres) >= 1):
+    if tight := np.count_nonzero(tightness(with_whole_legs(fibres)) >= 1):
         cure = "Check the radius." if wanted else f"Smooth jagged points with {setting('smooth', True)}."
         lines.warnings.append(
             f"a bend is tighter than the radius in {counted(tight, 'fibre')}, which cannot be solved. {cure}"

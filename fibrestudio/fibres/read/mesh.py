@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fibrestudio.arrays import Bools, Floats, Ints, offsets_of, owners_of
+from fibrestudio.arrays import Bools, Floats, Ints, offsets_of
 from fibrestudio.errors import InputError
-from fibrestudio.fibres.read import names, sizes, text
-from fibrestudio.fibres.read.chain import chained, share_points
+from fibrestudio.fibres.read import gmsh, names, pieces, sizes, text, witness
 from fibrestudio.fibres.read.lines import Lines, between, check_counts
 from fibrestudio.fibres.read.options import Format, Options, ask, counted, listed
 from fibrestudio.units import METRES
@@ -39,26 +38,42 @@ def read(data: bytes, options: Options, kind: Format) -> Lines:
         raise InputError("its cells, points and arrays do not match. Export it again.")
     notes: list[str] = []
     chosen = _group(_named(arrays, "group/"), len(counts), others, options, notes)
+    warnings, name = [], sizes.radius_array([*at_cells, *at_points], options)
+    if name and others and kind == "gmsh" and not _named(arrays, "group/"):
+        bare = np.isnan(
+            at_cells[name.text]
+            if name.text in at_cells
+            else np.add.reduceat(at_points[name.text][nodes], offsets_of(counts)[:-1])
+        )
+        if bare.any() and not bare.all():
+            chosen = ~bare
+            warnings.append(
+                f"left out {counted(bare.sum(), 'line')} with no {name.text}, as edges of faces or solids. "
+                "To be sure, put the fibres in a physical group."
+            )
     nodes, counts = nodes[np.repeat(chosen, counts)], counts[chosen]
     at_cells = {name: values[chosen] for name, values in at_cells.items()}
     unit, radius = _unit(_named(arrays, "field/")), None
-    if name := sizes.radius_array([*at_cells, *at_points], options):
+    if name:
         factor = sizes.factor(name, unit, options)
         if name.text in at_cells:
             radius = np.repeat(at_cells[name.text].astype(float), counts) * factor
         else:
             radius = between(at_points[name.text].astype(float)[nodes] * factor)
     labels = next((values for key, values in at_cells.items() if _labels_fibres(key)), None)
+    labels = None if labels is None else np.unique(labels, return_inverse=True)[1]
+    if kind == "vtk":
+        nodes = pieces.merged(points, nodes, offsets_of(counts), labels, notes)
     if arrays["pieces"] or counts.max() <= 2:
-        if kind == "vtk" and labels is None:
-            nodes = _merged(points, nodes, offsets_of(counts), notes)
-        found = _from_pieces(points, nodes, counts, radius, labels)
+        found = pieces.from_elements(points, nodes, counts, radius, labels)
     else:
-        offsets = offsets_of(counts)
-        joined = share_points(nodes, offsets)
-        found = Lines(points=points[nodes], offsets=offsets, radius=radius, joined=joined)
+        found = pieces.from_polylines(points, nodes, counts, radius, labels)
+    if lone := np.count_nonzero(counts < 2):
+        warnings.append(f"left out {counted(lone, 'line')} with fewer than two points.")
+    warnings += _check_lengths(points[nodes], counts, at_cells, found)
     found.unit, found.hint = unit, sizes.hint([*at_cells, *at_points])
     found.notes += notes
+    found.warnings += warnings
     if others and kind == "gmsh" and chosen.all() and not _named(arrays, "group/"):
         found.warnings.append(
             "every line is taken as a fibre, even an edge of a face or solid. Put the fibres in a "
@@ -75,19 +90,25 @@ def read(data: bytes, options: Options, kind: Format) -> Lines:
 
 def _load(data: bytes, options: Options, kind: Format) -> Arrays:
     opening = text.opening(data)
-    suffix = ".msh" if kind == "gmsh" else ".xml" if "<VTKFile" in opening else ".vtk"
-    binary = {".msh": r"\$MeshFormat\s+\S+\s+1\s", ".vtk": r"(?im)^\s*BINARY\s*$"}
-    if suffix == ".xml":
-        if not (root := re.search(r"<VTKFile[^>]*\stype\s*=\s*.(PolyData|UnstructuredGrid)\b", opening)):
-            raise InputError(
-                "it is not a single VTK file of lines. Save the centrelines as one VTP or VTU file."
-            )
-        suffix = ".vtp" if root[1] == "PolyData" else ".vtu"
-    elif not re.search(binary[suffix], opening):
-        lines = (line.strip() for line in text.decode(data, options.encoding).strip().split("\n"))
-        # Blank lines have a meaning in a legacy VTK file.
-        kept = (line for line in lines if line or suffix == ".vtk")
-        data = "\n".join(line for line in kept if not line.startswith("```")).encode() + b"\n"
+    if kind == "gmsh":
+        binary = re.search(r"\$MeshFormat\s+\S+\s+1\s", opening)
+        return gmsh.line_cells(data if binary else _tidied(data, options))
+    if "<VTKFile" not in opening:
+        return _load_vtk(
+            data if re.search(r"(?im)^\s*BINARY\s*$", opening) else _tidied(data, options), ".vtk"
+        )
+    if not (root := re.search(r"<VTKFile[^>]*\stype\s*=\s*.(PolyData|UnstructuredGrid)\b", opening)):
+        raise InputError("it is not a single VTK file of lines. Save the centrelines as one VTP or VTU file.")
+    return _load_vtk(data, ".vtp" if root[1] == "PolyData" else ".vtu")
+
+
+def _tidied(data: bytes, options: Options) -> bytes:
+    """Return a text file in UTF-8, without indents. Blank lines stay: they count in a legacy VTK file."""
+    lines = (line.strip() for line in text.decode(data, options.encoding).strip().split("\n"))
+    return "\n".join(line for line in lines if not line.startswith("```")).encode() + b"\n"
+
+
+def _load_vtk(data: bytes, suffix: str) -> Arrays:
     try:
         with tempfile.TemporaryDirectory(prefix="fibrestudio-") as folder:
             source, target = Path(folder, "mesh" + suffix), Path(folder, "lines.npz")
@@ -108,8 +129,7 @@ def _load(data: bytes, options: Options, kind: Format) -> Arrays:
         raise InputError(f"a working copy cannot be made: {error}. Check the temporary folder.") from None
     if "error" in arrays:
         cause = re.sub(r"\S*fibrestudio-\S+", "", str(arrays["error"])).strip()[:200]
-        title = "Gmsh" if kind == "gmsh" else "VTK"
-        raise InputError(f"it is damaged, cut short or not a {title} file ({cause}). Export it again.")
+        raise InputError(f"it is damaged, cut short or not a VTK file ({cause}). Export it again.")
     return arrays
 
 
@@ -156,28 +176,15 @@ def _group(groups: Arrays, cells: int, others: int, options: Options, notes: lis
     return np.any([groups[name] for name in fibrous or groups], axis=0)
 
 
-def _merged(points: Floats, nodes: Ints, offsets: Ints, notes: list[str]) -> Ints:
-    """Make coinciding points one, where every cell was written with points of its own."""
-    if share_points(nodes, offsets):
-        return nodes
-    _, first, which = np.unique(points[nodes], axis=0, return_index=True, return_inverse=True)
-    if len(first) < len(nodes):
-        notes.append("lines that end at the same place are joined there.")
-    return nodes[first][which.ravel()]
-
-
-def _from_pieces(
-    points: Floats, nodes: Ints, counts: Ints, radius: Floats | None, labels: NDArray[Any] | None
-) -> Lines:
-    """Chain cells that are each only a piece of a fibre."""
-    cells = owners_of(offsets_of(counts))
-    first = np.flatnonzero(np.diff(cells) == 0)
-    found = chained(
-        points,
-        np.column_stack([nodes[first], nodes[first + 1]]),
-        None if radius is None else radius[first],
-        None if labels is None else labels[cells[first]],
+def _check_lengths(path: Floats, counts: Ints, at_cells: Arrays, found: Lines) -> list[str]:
+    """Hold an array of lengths against the cells, unless they are only pieces of the fibres."""
+    stated = [key for key in at_cells if key.lower() == "length"]
+    if not stated or len(found.offsets) - 1 != len(counts) or not counts.all():
+        return []
+    offsets = offsets_of(counts)
+    return witness.disagreement(
+        f"the array {stated[0]!r}",
+        at_cells[stated[0]].astype(float),
+        witness.along_paths(path, offsets)[[0, 2]][:, offsets[:-1]],
+        lambda cells: f"cell {listed(cells.tolist(), 5)}",
     )
-    if lone := np.count_nonzero(counts < 2):
-        found.warnings.append(f"left out {counted(lone, 'line')} with fewer than two points.")
-    return found

@@ -1,14 +1,13 @@
-"""Run as a script: read a VTK or Gmsh file with its own library, and save its line cells as arrays.
+"""Run as a script: read a VTK file with its own library, and save its line cells as arrays.
 
-It has a process to itself because a damaged file can crash or hang those libraries, and so that
-solving never loads them. It imports nothing of fibrestudio.
+It has a process to itself because a damaged file can crash or hang that library, and so that
+solving never loads it. It imports nothing of fibrestudio.
 
 The arrays are `points`; `nodes` and `counts`, each line cell's points in order along it; `others`,
-the number of faces and solids; and `point/NAME`, `cell/NAME`, `field/NAME` and `group/NAME`.
+the number of faces and solids; and `point/NAME`, `cell/NAME` and `field/NAME`.
 """
 
 import sys
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -79,41 +78,10 @@ def _vtk(path: str) -> dict[str, Any]:
     return found
 
 
-def _gmsh(path: str) -> dict[str, Any]:
-    from meshio.gmsh import _gmsh41, read
-
-    # meshio's Mesh refuses a file in which only some entities have a physical group.
-    _gmsh41.Mesh = lambda points, cells, **rest: SimpleNamespace(points=points, cells=cells, **rest)
-    mesh = read(path)
-    blocks = [at for at, block in enumerate(mesh.cells) if block.type.startswith("line")]
-    others = sum(len(block) for block in mesh.cells if not block.type.startswith(("line", "vertex")))
-    if not blocks:
-        return {"counts": np.empty(0), "others": others}
-    cells = [mesh.cells[at].data for at in blocks]
-    found = {
-        "points": mesh.points,
-        "nodes": np.concatenate([np.column_stack([c[:, 0], c[:, 2:], c[:, 1]]).ravel() for c in cells]),
-        "counts": np.concatenate([np.full(len(each), each.shape[1]) for each in cells]),
-        "others": others,
-        "pieces": True,
-    }
-    found |= {f"point/{name}": values for name, values in mesh.point_data.items() if values.ndim == 1}
-    for name, parts in mesh.cell_data.items():
-        if len(parts) == len(mesh.cells) and parts[0].ndim == 1:
-            found[f"cell/{name}"] = np.concatenate([parts[at] for at in blocks])
-    tags = found.pop("cell/gmsh:physical", np.zeros(len(found["counts"]), dtype=int))
-    titles = {int(tag): name for name, (tag, dimension) in mesh.field_data.items() if dimension == 1}
-    found |= {f"group/{titles.get(tag, tag)}": tags == tag for tag in np.unique(tags[tags > 0]).tolist()}
-    for name in set(titles.values()) & set(mesh.cell_sets):
-        members = [np.full(len(mesh.cells[at]), len(mesh.cell_sets[name][at]) > 0) for at in blocks]
-        found[f"group/{name}"] = np.concatenate(members)
-    return found
-
-
 if __name__ == "__main__":
     source, target = sys.argv[1:]
     try:
-        arrays = (_gmsh if source.endswith(".msh") else _vtk)(source)
+        arrays = _vtk(source)
     except Exception as error:  # whatever it is, the parent reports it as a damaged file
         arrays = {"error": str(error) or type(error).__name__}
     # Names from the file are kept out of the archive's own names.

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, SupportsInt
+from typing import Literal, NamedTuple, SupportsInt
+
+import numpy as np
 
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.units import length_factor
 
 Format = Literal["table", "xlsx", "amira", "vtk", "gmsh", "abaqus", "swc"]
+Angles = Literal["theta-from-z", "phi-from-z", "theta-from-plane", "phi-from-plane"]
+AngleUnit = Literal["degrees", "radians"]
+Anchor = Literal["centre", "start"]
 Stamp = tuple[int, int] | None
 
 LARGEST_FILE = 2**30  # bytes, once unpacked
@@ -36,6 +41,25 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     group: str | None = None
+    angles: Angles | None = None
+    angle_unit: AngleUnit | None = None
+    anchor: Anchor | None = None
+
+
+class Block(NamedTuple):
+    """The box of matrix in which a file embeds its fibres."""
+
+    origin: tuple[float, float, float]
+    size: tuple[float, float, float]
+
+    def scaled(self, factor: float) -> Block:
+        origin, size = ((x * factor, y * factor, z * factor) for x, y, z in self)
+        return Block(origin, size)
+
+    def matches(self, origin: Sequence[float], size: Sequence[float]) -> bool:
+        """Tell whether this is that box, to a thousandth of each edge."""
+        gaps = np.abs(np.subtract(self, [origin, size]))
+        return bool((gaps <= 1e-3 * np.array(self.size)).all())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +69,7 @@ class FibreFile:
     fibres: Fibres
     unit: str | None = None  # of `fibres`, where known
     joined: bool = False  # whether they are a network, which meets at shared points
+    host: Block | None = None
     format: Format = "table"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -58,7 +83,8 @@ class FibreFile:
         if unit not in self._converted:
             notes = (*self.notes, f"lengths are converted from {self.unit} to {unit}.")
             fibres = self.fibres.transformed(scale=factor)
-            self._converted[unit] = replace(self, fibres=fibres, unit=unit, notes=notes)
+            host = self.host.scaled(factor) if self.host else None
+            self._converted[unit] = replace(self, fibres=fibres, host=host, unit=unit, notes=notes)
         return self._converted[unit]
 
 

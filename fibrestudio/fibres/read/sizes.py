@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection
 
 from fibrestudio.fibres.read import names
-from fibrestudio.fibres.read.header import SIZES
-from fibrestudio.fibres.read.names import Name
+from fibrestudio.fibres.read.names import SIZES, Name
 from fibrestudio.fibres.read.options import Options, ask, listed, setting
 
 
@@ -35,12 +34,12 @@ def radius_array(available: Collection[str], options: Options, fallback: str = "
 
 
 def factor(name: Name, unit: names.Unit | None, options: Options) -> float:
-    """Return what makes an array's values radii in the unit of the points."""
+    """Return what brings an array's values to the unit of the points, and makes diameters radii."""
     half = 0.5 if name.role == "diameter" else 1.0
     if (own := names.unit_of(name.unit)) is None:
         return half
     if unit is None and not options.unit:
-        raise ask(f"the array {name.text!r} has a unit, but the points have none. Give theirs", "unit", "mm")
+        raise ask(f"{name.text!r} has a unit, but the points have none. Give theirs", "unit", "mm")
     unit = unit or names.Unit(str(options.unit), options.scale or 1.0)
     return half * own.into(unit.symbol) / unit.times
 

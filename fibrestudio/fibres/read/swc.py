@@ -28,9 +28,20 @@ def read(content: str, options: Options) -> Lines:
     child = np.flatnonzero((parents > 0) | ((parents == 0) & (0 in labels)))
     parent = rows_of(labels, parents[child], "point")
     radius, soma = values[:, 5], values[:, 1] == _SOMA
+    soma &= not soma.all()  # some tracers give every point the soma's type
+    branches = ~(soma[parent] & soma[child])
+    edges = np.column_stack([parent, child])[branches]
     # A branch does not widen to the radius of the cell body that it leaves.
-    inner = np.where(soma[parent] & ~soma[child], radius[child], radius[parent])
-    found = chained(values[:, 2:5], np.column_stack([parent, child]), tapered(inner, radius[child]))
+    sizes = np.where(soma[edges], radius[edges[:, ::-1]], radius[edges])
+    found = chained(values[:, 2:5], edges, tapered(*sizes.T), stops=soma)
+    if not branches.all():
+        found.notes.append(
+            f"the soma ({counted(soma.sum(), 'point')} of type 1) is no fibre, and is left out."
+        )
+    if (values[:, 1] == _SOMA).all():
+        found.warnings.append(
+            "every point has the type 1, of a soma, yet they are read as fibres. Check them."
+        )
     found.traced = True
     found.unit = names.unit_of(names.stated_unit(lines[: kept[0]]))
     if not found.unit and not options.unit:

@@ -1,4 +1,4 @@
-"""Tables of fibres: one row a fibre, or one row a point."""
+"""Tables of fibres: one row a fibre, by its ends or its centre, or one row a point."""
 
 import re
 from collections.abc import Sequence
@@ -8,16 +8,19 @@ import numpy as np
 
 from fibrestudio.arrays import Floats, Ints, offsets_of
 from fibrestudio.errors import InputError
-from fibrestudio.fibres.read import names, units_elsewhere
+from fibrestudio.fibres.read import centres, names, units_elsewhere, witness
 from fibrestudio.fibres.read.cells import Parser, Rows
 from fibrestudio.fibres.read.chain import chained
-from fibrestudio.fibres.read.header import COMMENTS, Header, Layout, find_header, is_number, lay_out, split
+from fibrestudio.fibres.read.header import COMMENTS, Header, find_header, is_number, split
+from fibrestudio.fibres.read.layout import Layout, lay_out
 from fibrestudio.fibres.read.lines import Lines, between, check_counts, tapered
-from fibrestudio.fibres.read.names import Name, Unit
+from fibrestudio.fibres.read.names import ANGLES, AXES, SIZES, Name, Unit
 from fibrestudio.fibres.read.options import Options, ask, counted, listed, setting, shown
+from fibrestudio.fibres.read.spare import Spare
 from fibrestudio.fibres.read.text import number
 
 _WRAPPED = re.compile(r'"[^"]*"|[^",;\t]*')
+_SKELETON = ("skeleton", "skeletonid", "branchlength")  # Fiji's table, whose branches meet at their ends
 _LONGEST_CELL = 20  # lines that one quoted cell may run over
 
 
@@ -45,11 +48,12 @@ def read(lines: Sequence[str], options: Options, place: str = "line") -> tuple[L
     units_elsewhere.from_row_above(lines, header)
     layout, unit_column = lay_out(header.names, options), units_elsewhere.unit_column(header)
     check_counts(0, len(lines) - start)
-    parser = Parser(header, layout.lengths, layout.labels + layout.order + unit_column, options, place)
+    textual = layout.labels + layout.order + unit_column
+    parser = Parser(header, layout.lengths, textual, options, place, layout.spare)
     rows = parser.read(lines, start)
     if not len(rows.lines):
         raise InputError("it has a header, but no fibres below it. Export the table again.")
-    if len(layout.points) > 1:
+    if len(layout.points) > 1 or (layout.directed and layout.stated):
         parser.drop_totals(rows, labelled=bool(layout.labels))
     titles = lines[: max(header.line + 1, 0)]
     found = Lines(points=np.empty((0, 3)), offsets=np.zeros(1, np.int64), place=place)
@@ -57,8 +61,9 @@ def read(lines: Sequence[str], options: Options, place: str = "line") -> tuple[L
     found.joined = any(re.fullmatch(r"\W*joined: true\W*", line[:80], re.IGNORECASE) for line in titles)
     _check_above(lines, header, layout, found)
     columns = [header.names[at] for at in layout.lengths]
-    if unit_column:
-        columns = units_elsewhere.from_column(rows.labels.pop(), columns, rows.values, rows.lines, place)
+    row_units = rows.labels.pop() if unit_column else []
+    if row_units:
+        columns = units_elsewhere.from_column(row_units, columns, rows.values, rows.lines, place)
     columns = units_elsewhere.from_titles(titles, columns, len(layout.sizes))
     rows.values *= _factors(columns, len(layout.sizes), options, found)
     if not (options.unit or options.scale or any(name.unit for name in columns)):
@@ -69,18 +74,59 @@ def read(lines: Sequence[str], options: Options, place: str = "line") -> tuple[L
         points = np.pad(points, ((0, 0), (0, 0), (0, 1)))
         found.warnings.append("there is no column for z, so the fibres lie in the plane z = 0.")
     radius = _radius(rows.values[:, coordinates:], columns[coordinates:], rows.lines, place)
-    if radius is None and (
-        spare := [name.text for name in header.names if name.text.strip("-") and not name.role]
-    ):
-        likely = next((text for text in spare if re.search("thick|width|size|rad|dia", text, re.I)), "NAME")
+    _remark_on_sizes(header, layout, found)
+    spare = Spare(parser=parser, rows=rows, layout=layout, titles=titles, row_units=row_units, found=found)
+    if layout.directed and (ends := centres.ends(points[:, 0], _groups(rows, layout), spare)) is not None:
+        rows.labels = []
+        return found, _row_a_fibre(found, ends, radius, rows)
+    found.warnings += centres.idle_options(options)
+    if len(layout.points) == 1:
+        order = _row_a_point(found, points[:, 0], radius, rows, layout)
+        spare.check_lengths(witness.along_paths(found.points, found.offsets)[:, np.argsort(order)])
+        return found, []
+    labels = _row_a_fibre(found, points, radius, rows)
+    _check_ends(points, spare)
+    if any(names.squeezed(name.text) in _SKELETON for name in header.names):
+        found.joined |= len(np.unique(found.points, axis=0)) < len(found.points)
+    return found, labels
+
+
+def _remark_on_sizes(header: Header, layout: Layout, found: Lines) -> None:
+    """Say which column gave the radius if its name does not, or else which might."""
+    for name in (header.names[at] for at in layout.sizes):
+        if names.squeezed(name.text).startswith("width"):
+            found.notes.append(f"{name.text} is taken as the {name.role}.")
+    unknown = [name.text for name in header.names if name.text.strip("-") and not name.role]
+    if unknown and not layout.sizes:
+        likely = next((text for text in unknown if re.search("thick|width|size|rad|dia", text, re.I)), "NAME")
         found.hint = (
-            f"If one of the columns {listed(spare)} holds a radius or diameter, say so with "
+            f"If one of the columns {listed(unknown)} holds a radius or diameter, say so with "
             f"{setting('columns', f'diameter={likely}')}. "
         )
-    if len(layout.points) > 1:
-        return found, _row_a_fibre(found, points, radius, rows)
-    _row_a_point(found, points[:, 0], radius, rows, layout)
-    return found, []
+
+
+def _check_ends(points: Floats, spare: Spare) -> None:
+    """Hold the rows of a table of end points against its other columns."""
+    if spare.layout.stated:
+        lengths = np.linalg.norm(np.diff(points, axis=1), axis=2).sum(axis=1)
+        fibre = _groups(spare.rows, spare.layout)
+        spare.check_lengths(np.array([lengths, np.bincount(fibre, lengths)[fibre]]))
+    if len(points) > 1 and centres.are_unit(points[:, -1]) and not centres.are_unit(points[:, 0]):
+        texts = [spare.names[at].text for at in spare.layout.points[-1]]
+        told = ",".join(f"d{axis}={text}" for axis, text in zip(AXES, texts, strict=False))
+        if len(np.unique(points[:, -1], axis=0)) > 1 or np.ptp(points[:, 0], axis=0).max() > 2:
+            spare.found.warnings.append(
+                f"{listed(texts)} are taken as an end point, but are a unit vector in every row. If they are "
+                f"a direction, say so with {setting('columns', told)}."
+            )
+
+
+def _groups(rows: Rows, layout: Layout) -> Ints:
+    """Number the sets of rows that share a label or, with no labels, that blank lines part."""
+    codes = [_codes(column) for column in rows.labels[: len(layout.labels)]]
+    filled = [np.where(each < 0, np.maximum.accumulate(each), each) for each in codes]
+    filled = filled or [np.searchsorted(rows.gaps, rows.lines)]
+    return np.unique(filled[0] * (len(rows.lines) + 1) + filled[-1], return_inverse=True)[1]
 
 
 def _below_units(lines: Sequence[str], header: Header) -> int:
@@ -90,18 +136,16 @@ def _below_units(lines: Sequence[str], header: Header) -> int:
         units = [cell.strip(" \t#[]()") for cell in cells]
         if any(map(is_number, units)):
             break
-        known = [
-            bool(names.unit_of(unit)) or unit.lower() in (*names.VOXELS, "unit", "units") for unit in units
-        ]
+        words = (*names.VOXELS, *names.ANGLE_UNITS, "unit", "units")
+        known = [bool(names.unit_of(unit)) or unit.lower() in words for unit in units]
         dashes = "-" in units and all(unit in names.NO_UNIT for unit in units)
         if dashes or (any(known) and (sum(known) > 1 or not lines[at].lstrip().startswith(COMMENTS))):
             if header.separator == " " and len(units) < len(header.names):  # blanks do not hold their place
-                lengths = [
-                    k
-                    for k, name in enumerate(header.names)
-                    if name.role in ("x", "y", "z", "radius", "diameter")
-                ]
-                spread = dict(zip(lengths, units, strict=False))
+                lengths, measures = (
+                    [k for k, name in enumerate(header.names) if name.role in (*AXES, *SIZES, *more)]
+                    for more in ((), (*ANGLES, "length"))
+                )
+                spread = dict(zip(measures if len(measures) == len(units) else lengths, units, strict=False))
                 units = [spread.get(k, "") for k in range(len(header.names))]
             for k, unit in enumerate(units[: len(header.names)]):
                 header.names[k] = header.names[k]._replace(unit=header.names[k].unit or unit)
@@ -244,8 +288,8 @@ def _chain_segments(
     return True
 
 
-def _row_a_point(found: Lines, points: Floats, radius: Floats | None, rows: Rows, layout: Layout) -> None:
-    """Fill in polylines whose points are told apart by a label, or by blank lines."""
+def _row_a_point(found: Lines, points: Floats, radius: Floats | None, rows: Rows, layout: Layout) -> Ints:
+    """Fill in polylines whose points are told apart by a label or by blank lines. Return each point's row."""
     if layout.labels:
         fibre = _fibres(found, rows, len(layout.labels))
     else:
@@ -275,10 +319,11 @@ def _row_a_point(found: Lines, points: Floats, radius: Floats | None, rows: Rows
     if len(found.offsets) > len(points) > 1:
         raise ask(
             "every row has one point and a label of its own, but a fibre needs two points or more. Name the "
-            "column that tells fibres apart",
+            "column that tells fibres apart, or give centres a length and dx, dy, dz or theta, phi,",
             "columns",
             "fibre=NAME",
         )
+    return order
 
 
 def _fibres(found: Lines, rows: Rows, columns: int) -> Ints:

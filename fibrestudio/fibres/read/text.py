@@ -73,9 +73,9 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def opening(data: bytes) -> str:
+def opening(data: bytes, size: int = 8192) -> str:
     """Return the start of any file as text, well enough to tell its format."""
-    return data[:8192].decode(_marked(data) or "utf-8", errors="replace").lstrip("\ufeff")
+    return data[:size].decode(_marked(data) or "utf-8", errors="replace").lstrip("\ufeff")
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

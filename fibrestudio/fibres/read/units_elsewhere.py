@@ -8,8 +8,8 @@ import numpy as np
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import names
-from fibrestudio.fibres.read.header import AXES, SIZES, Header, is_number, split
-from fibrestudio.fibres.read.names import Name
+from fibrestudio.fibres.read.header import Header, is_number, split
+from fibrestudio.fibres.read.names import AXES, SIZES, Name
 from fibrestudio.fibres.read.options import setting, shown
 
 # A number after the unit makes the line a statistic, as in "Mean diameter (µm), 12".
@@ -39,7 +39,7 @@ def from_row_above(lines: Sequence[str], header: Header) -> None:
             merged = unit if cell else merged
             header.names[at] = name._replace(unit=name.unit or merged)
             continue
-        elif name.role in SIZES:
+        elif name.role in (*SIZES, "length"):
             header.names[at] = name._replace(unit=name.unit or unit)
         merged = ""
 

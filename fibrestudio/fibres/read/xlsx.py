@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from fibrestudio.errors import InputError
-from fibrestudio.fibres.read import table
+from fibrestudio.fibres.read import graph_sheets, table
 from fibrestudio.fibres.read.header import find_header
 from fibrestudio.fibres.read.lines import Lines
 from fibrestudio.fibres.read.options import Options, ask, listed
@@ -26,6 +26,8 @@ def read(data: bytes, options: Options) -> tuple[Lines, list[str]]:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it does not know
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = {sheet.title: sheet for sheet in book.worksheets}
+            if graph := graph_sheets.find({title: _lines(each) for title, each in sheets.items()}, options):
+                return graph_sheets.read(graph, options), []
             title = _choose(sheets, options)
             lines = list(islice(_lines(sheets[title]), _MOST_ROWS))
     except (InputError, MemoryError):

@@ -23,6 +23,7 @@ Edit = Callable[[str, Any], None]
 _SELDOM = {
     *("mass_fraction", "length_spread", "length_distribution", "radius_spread", "radius_distribution", "gap"),
     *("faces", "smooth", "curved_points", "format", "separator", "decimal", "encoding", "sheet", "group"),
+    *("angles", "angle_unit", "anchor"),
 }
 _MESHES = (".msh", ".inp", ".vtk", ".vtu")
 _MOST_POINTS = 16
