@@ -97,7 +97,7 @@ def editing(bench: Bench) -> None:
 
 def turning(bench: Bench) -> None:
     studio, canvas = bench.studio, bench.canvas
-    studio.files.open_example()
+    studio.open_example()
     studio.edit("fibres.0.generate", {"kind": "chopped", "count": 100_000, "length": 0.04, "radius": 0.002})
     bench.settle()
     whole = median(bench.timed(canvas.update) for _ in range(3))

@@ -28,7 +28,7 @@ THUMBNAIL = (368, 276)
 def thumbnails() -> None:
     with Studio() as studio:
         for entry in gallery.entries():
-            studio.files.open_example(entry.name)
+            studio.open_example(entry.name)
             studio.set_view(outline=False)
             studio.wait()
             plotter = pv.Plotter(off_screen=True, window_size=[2 * edge for edge in THUMBNAIL])
@@ -65,7 +65,7 @@ def guide() -> None:
     window.show()
 
     def stage(example: str | None, left: int, right: int) -> None:
-        studio.files.open_example(example) if example else studio.files.new()
+        studio.open_example(example) if example else studio.new()
         window.left.setCurrentIndex(left)
         window.right.setCurrentIndex(right)
         settle(studio)
@@ -89,7 +89,7 @@ def guide() -> None:
     examples.hide()
 
     stage(None, 1, 1)
-    studio.pointer.set_drawing(snap=True)
+    studio.plane.set(snap=True)
     for point in (0.15, 0.5, 0.15), (0.85, 0.5, 0.15), (0.2, 0.5, 0.3), (0.8, 0.5, 0.55):
         click(*point)
     studio.pointer.set_tool("curve")

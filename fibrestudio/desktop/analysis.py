@@ -10,7 +10,7 @@ from fibrestudio.desktop import widgets
 from fibrestudio.desktop.form import Form
 from fibrestudio.desktop.plots import PlotCard
 from fibrestudio.studio import Studio
-from fibrestudio.studio.analyses import Analysis
+from fibrestudio.studio.analyses.base import Analysis
 
 
 class TextTable(QTableWidget):

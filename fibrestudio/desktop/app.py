@@ -50,9 +50,9 @@ def run(path: Path | None) -> tuple[int, bool]:
         from fibrestudio.desktop.window import Window
 
         probe.join()
-        if studio.files.preference("dark") is None and (hints := app.styleHints()):
-            studio.view = studio.view.replace(dark=hints.colorScheme() == Qt.ColorScheme.Dark)
-        studio.mailbox.wait(lambda: not studio.solving.job.running, _GRACE)
+        if studio.preferences.get("dark") is None and (hints := app.styleHints()):
+            studio.looking.view = studio.view.replace(dark=hints.colorScheme() == Qt.ColorScheme.Dark)
+        studio.jobs.mailbox.wait(lambda: not studio.solving.job.running, _GRACE)
         window = Window(studio)
     except BaseException:
         studio.close()
@@ -76,9 +76,9 @@ def _opening(path: Path | None) -> Callable[[Studio], None]:
     if path is None:
         return lambda _: None
     if path.is_file():
-        return lambda studio: studio.files.open(path)
+        return lambda studio: studio.open(path)
     if str(path) in examples.names():
-        return lambda studio: studio.files.open_example(str(path))
+        return lambda studio: studio.open_example(str(path))
     if path.suffix or path.parent != Path():
         raise InputError(f"There is no file named {path}. Check the name and folder.")
     raise InputError(

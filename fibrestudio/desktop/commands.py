@@ -14,7 +14,7 @@ from fibrestudio.desktop import widgets
 from fibrestudio.export import FORMATS
 from fibrestudio.scene.camera import VIEWPOINTS, describe
 from fibrestudio.scene.theme import Theme
-from fibrestudio.studio.pointer import TOOLS
+from fibrestudio.studio.tools.pointer import TOOLS
 from fibrestudio.version import __version__
 
 if TYPE_CHECKING:
@@ -55,14 +55,14 @@ class Commands:
         return self.actions[name]
 
     def refresh(self) -> None:
-        studio, history = self._studio, self._studio.history
+        studio, history = self._studio, self._studio.document.history
         for name, label in (("undo", history.undo_label), ("redo", history.redo_label)):
             self[name].setEnabled(label is not None)
             self[name].setText(f"&{name.title()} {label or ''}".strip())
         for name in ("duplicate", "delete", "array"):
             self[name].setEnabled(bool(studio.selection.fibres))
         ticks = {
-            "animate": studio.playing,
+            "animate": studio.looking.playing,
             "dark": studio.view.dark,
             "section": studio.view.section is not None,
         }
@@ -94,7 +94,7 @@ class Commands:
 
     def _make_actions(self) -> None:
         window, studio, files, add = self._window, self._studio, self._window.files, self._add
-        add("new", "&New", lambda: files.replace(studio.files.new), "file-outline", _KEY.New)
+        add("new", "&New", lambda: files.replace(studio.new), "file-outline", _KEY.New)
         add("examples", "&Examples…", window.show_gallery, "view-grid-outline", "Ctrl+E")
         add("open", "&Open…", files.open, "folder-open-outline", _KEY.Open)
         add("save", "&Save", files.save, "content-save-outline", _KEY.Save)
@@ -119,7 +119,13 @@ class Commands:
             add(name, f"{name.title()} view", partial(window.viewport.look, name), "", f"Ctrl+{number}")
         add("fit", "Fit the block", lambda: window.viewport.look(None), "", "Home")
         add("section", "Section", self._toggle_section, "box-cutter", "X", help="Cut the block open.")
-        add("animate", "Animate the loading", lambda: studio.play(not studio.playing), "play-outline", "A")
+        add(
+            "animate",
+            "Animate the loading",
+            lambda: studio.looking.play(not studio.looking.playing),
+            "play-outline",
+            "A",
+        )
         add("dark", "Dark theme", lambda: studio.set_view(dark=not studio.view.dark), "theme-light-dark")
         add("mouse", "Mouse and keys", lambda: widgets.ask(window, _MOUSE), "", "F1")
         about = f"fibrestudio {__version__}\nFibre-reinforced materials, solved fast and shown live."

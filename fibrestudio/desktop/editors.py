@@ -8,7 +8,7 @@ from PyQt6.QtGui import QColor, QKeySequence
 from PyQt6.QtWidgets import QCheckBox, QColorDialog, QComboBox, QFileDialog, QLineEdit, QSlider, QWidget
 
 from fibrestudio.desktop import widgets
-from fibrestudio.studio.fields import Field
+from fibrestudio.studio.forms.fields import Field
 
 Submit = Callable[[Any], None]
 Editor = tuple[QWidget, Callable[[Field], None]]  # with what makes it show a field

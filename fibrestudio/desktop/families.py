@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QListWidget, QListWidgetItem
 
 from fibrestudio.desktop import widgets
 from fibrestudio.studio import Studio
-from fibrestudio.studio.families import Row
+from fibrestudio.studio.editing.families import FamilyRow
 
 _MOST_SHOWN = 5
 
@@ -15,7 +15,7 @@ _MOST_SHOWN = 5
 class FamilyList(widgets.Panel):
     def __init__(self, studio: Studio, import_fibres: Callable[[], None]) -> None:
         super().__init__(studio, ("study", "selection"))
-        self._rows: list[Row] | None = None
+        self._rows: list[FamilyRow] | None = None
         self.list = QListWidget()
         self.list.setToolTip(widgets.tip("Untick a family to hide it. It is solved either way."))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -60,8 +60,8 @@ class FileCommands:
         if (chosen := path or self._ask_open("Open", filters)) is None:
             return False
         if self._files.replaces_study(chosen):
-            return self.replace(lambda: self._files.open(chosen))
-        return self._attempt(self._files.open, chosen)
+            return self.replace(lambda: self._studio.open(chosen))
+        return self._attempt(self._studio.open, chosen)
 
     def import_fibres(self) -> None:
         if path := self._ask_open("Import fibres", f"Fibre files ({_FIBRE_FILES});;All files (*)"):

@@ -11,13 +11,13 @@ from PyQt6.QtWidgets import QApplication, QLabel, QLayout, QToolButton, QWidget
 from fibrestudio.desktop import widgets
 from fibrestudio.desktop.editors import EDITORS
 from fibrestudio.studio import Studio
-from fibrestudio.studio.fields import Field, Section
+from fibrestudio.studio.forms.fields import Field, Fieldset
 
 _TOPICS = ("study", "selection", "view", "result", "form", "draft", "job")
 _SELF_LABELLED = ("switch", "button", "note")
 
 
-class Row(NamedTuple):
+class FieldRow(NamedTuple):
     editor: QWidget
     show: Callable[[Field], None]
     label: QLabel | None
@@ -30,7 +30,7 @@ class Form(widgets.Panel):
     def __init__(self, studio: Studio, page: str, *, across: bool = False, label_width: int = 21) -> None:
         super().__init__(studio, _TOPICS, delay=30)
         self.page, self._across, self._label_width = page, across, label_width
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, FieldRow] = {}
         self._shape: Any = None
         self._shown: dict[str, Field] = {}
         self._open: dict[str, bool] = {}  # the folded sections, by title
@@ -57,7 +57,7 @@ class Form(widgets.Panel):
         for header in self._body.findChildren(QToolButton, "heading"):
             header.setChecked(True)
 
-    def _show(self, row: Row, field: Field) -> None:
+    def _show(self, row: FieldRow, field: Field) -> None:
         row.show(field)
         row.editor.setEnabled(field.enabled)
         row.editor.setToolTip(widgets.tip(field.help))
@@ -71,7 +71,7 @@ class Form(widgets.Panel):
             self._shown.pop(key, None)
             self.studio.forms.submit(self.page, key, entry)
 
-    def _build(self, sections: list[Section]) -> None:
+    def _build(self, sections: list[Fieldset]) -> None:
         old, focus = self._body, QApplication.focusWidget()
         had_focus = [key for key, row in self.rows.items() if row.editor is focus]
         self._body, self.rows, self._shown = QWidget(), {}, {}
@@ -85,7 +85,7 @@ class Form(widgets.Panel):
         for key in self.rows.keys() & had_focus:
             self.rows[key].editor.setFocus()
 
-    def _section(self, section: Section) -> QLayout:
+    def _section(self, section: Fieldset) -> QLayout:
         lines: list[Any] = []
         for together, group in groupby(section.fields, lambda field: self._across or field.kind == "button"):
             fields = list(group)
@@ -119,7 +119,7 @@ class Form(widgets.Panel):
     def _field(self, field: Field) -> list[Any]:
         editor, show = EDITORS[field.kind](field, partial(self._submit, self._body, field.key))
         label = None if field.kind in _SELF_LABELLED else widgets.label(wrap=not self._across)
-        self.rows[field.key] = Row(editor, show, label, widgets.label(look="error", wrap=True))
+        self.rows[field.key] = FieldRow(editor, show, label, widgets.label(look="error", wrap=True))
         letter = self.fontMetrics().horizontalAdvance("n")
         if self._across and label:
             editor.setFixedWidth((10 if field.kind == "slider" else 7) * letter)

@@ -63,7 +63,7 @@ class Messages(widgets.Panel):
         for label, error in ((self.error, True), (self.warning, False)):
             lines = [f"{'✖' if error else '⚠'} {each.text}" for each in messages if each.error == error]
             widgets.show_text(label, "\n".join(lines))
-        if not self.studio.in_gesture and (inner := self._area.widget()):
+        if not self.studio.document.in_gesture and (inner := self._area.widget()):
             self._area.setVisible(bool(messages))
             most = 4 * self.fontMetrics().lineSpacing() + 14
             self.setFixedHeight(min(inner.heightForWidth(self.width() - 10), most) if messages else 1)
@@ -106,12 +106,12 @@ class Status(widgets.Panel):
 
     def refresh(self) -> None:
         solving = self.studio.solving
-        if self.notice.text() != self.studio.notice:
-            self.notice.setText(self.studio.notice)
-            if self.studio.notice:
+        if self.notice.text() != self.studio.document.notice:
+            self.notice.setText(self.studio.document.notice)
+            if self.studio.document.notice:
                 self._forget.start(_NOTICE_MS)
         self.text.setText(solving.status)
-        waiting = solving.job.running and not self.studio.in_gesture
+        waiting = solving.job.running and not self.studio.document.in_gesture
         self.bar.setVisible(waiting)
         self.stop.setVisible(waiting)
         widgets.show_progress(self.bar, solving.job.progress)

@@ -13,8 +13,8 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.scene.quantities import rounded, unit
 from fibrestudio.studio import Studio
-from fibrestudio.studio.fibres import COLUMNS, row_of
-from fibrestudio.studio.history import Selection
+from fibrestudio.studio.editing.fibres import COLUMNS, row_of
+from fibrestudio.studio.state.selection import Selection
 
 _ROLE = Qt.ItemDataRole
 

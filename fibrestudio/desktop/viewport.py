@@ -167,7 +167,7 @@ class Viewport(Picture):
         self.readout = widgets.label(look="card", parent=self)
         self.readout.move(10, 50)
         self._clock = QTimer(self)
-        self._clock.timeout.connect(studio.tick)
+        self._clock.timeout.connect(studio.looking.tick)
 
     def refresh(self) -> None:
         super().refresh()
@@ -176,8 +176,8 @@ class Viewport(Picture):
         widgets.set_flag(self.readout, "stale", self.studio.result is None)
         self.readout.adjustSize()
         self.readout.setVisible(pointer.probe is not None)
-        if self.studio.playing != self._clock.isActive():
-            self._clock.start(40) if self.studio.playing else self._clock.stop()
+        if self.studio.looking.playing != self._clock.isActive():
+            self._clock.start(40) if self.studio.looking.playing else self._clock.stop()
 
     def release(self) -> None:
         self._clock.stop()
@@ -197,12 +197,12 @@ class Viewport(Picture):
         return super().eventFilter(watched, event)
 
     def _in_motion(self) -> bool:
-        return self._steering or self.studio.in_gesture or self.studio.playing
+        return self._steering or self.studio.document.in_gesture or self.studio.looking.playing
 
     def _delay(self) -> int:
         solving, drawn = self.studio.solving, self.scene and self.scene.frame
         waits = solving.imminent and drawn and drawn.result is solving.shown
-        return _HOLD_MS[self.studio.in_gesture] if waits else 0
+        return _HOLD_MS[self.studio.document.in_gesture] if waits else 0
 
     def _ray(self, event: Any) -> Ray | None:
         at = event.position()

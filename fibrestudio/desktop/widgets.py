@@ -53,7 +53,7 @@ class Panel(QFrame):
         self.refresh()
 
     def _on_time(self) -> None:
-        if not (self._patient and self.studio.solving.imminent) or self.studio.in_gesture:
+        if not (self._patient and self.studio.solving.imminent) or self.studio.document.in_gesture:
             self.refresh()
 
     def _delay(self) -> int:

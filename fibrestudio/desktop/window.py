@@ -54,15 +54,15 @@ class Window(QMainWindow):
 
     def show_gallery(self) -> None:
         gallery = Gallery(self)
-        if gallery.exec() and self.files.replace(lambda: self.studio.files.open_example(gallery.chosen.name)):
+        if gallery.exec() and self.files.replace(lambda: self.studio.open_example(gallery.chosen.name)):
             self.viewport.look("home")
         gallery.deleteLater()
 
     def show_paper(self) -> None:
         if self.paper is None:
             self.paper = QDialog(self)
-            self.paper.setWindowTitle(self.studio.paper.title)
-            self.paper.setLayout(widgets.column(AnalysisPanel(self.studio, self.studio.paper)))
+            self.paper.setWindowTitle(self.studio.analyses.paper.title)
+            self.paper.setLayout(widgets.column(AnalysisPanel(self.studio, self.studio.analyses.paper)))
             self.paper.resize(640, 560)
         self.paper.show()
         self.paper.raise_()

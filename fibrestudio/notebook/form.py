@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import ipywidgets
 
 from fibrestudio.notebook.kit import Entry, Kit, Panel, explained, flag, write
-from fibrestudio.studio.fields import Field, Section
+from fibrestudio.studio.forms.fields import Field, Fieldset
 
 Submit = Callable[[Any], None]
 Editor = tuple[list[Any], Callable[[Field], None]]  # widgets, with what makes them show a field
@@ -74,7 +74,7 @@ _EDITORS: dict[str, Callable[[Kit, Field, Submit], Editor]] = {
 }
 
 
-class Row(NamedTuple):
+class FieldRow(NamedTuple):
     kind: tuple[Any, ...]  # what its widgets were made for
     box: Any
     editors: list[Any]
@@ -91,7 +91,7 @@ class Form(Panel):
     def __init__(self, kit: Kit, page: str, look: str = "") -> None:
         super().__init__(kit)
         self.page, self.widget = page, kit.box(f"form {look}")
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, FieldRow] = {}
         self._shape: Any = None
         self._shown: dict[str, Field] = {}
         self._unfolded: set[str] = set()
@@ -99,7 +99,7 @@ class Form(Panel):
 
     def refresh(self) -> None:
         sections = [
-            Section(each.title, (), True) if each.folded and each.title not in self._unfolded else each
+            Fieldset(each.title, (), True) if each.folded and each.title not in self._unfolded else each
             for each in self.studio.forms.page(self.page)
         ]
         fields = {field.key: field for section in sections for field in section.fields}
@@ -127,13 +127,13 @@ class Form(Panel):
         self._unfolded ^= {title}
         self.refresh()
 
-    def _row(self, field: Field) -> Row:
+    def _row(self, field: Field) -> FieldRow:
         editors, show = _EDITORS[field.kind](self.kit, field, partial(self._submit, field.key))
         label = None if field.kind in _SELF_LABELLED else self.kit.text("label")
         box = self.kit.box(f"field {field.kind}", *filter(None, [label]), *editors)
-        return Row(_kind(field), box, editors, show, label, self.kit.text("error hidden"))
+        return FieldRow(_kind(field), box, editors, show, label, self.kit.text("error hidden"))
 
-    def _show(self, row: Row, field: Field) -> None:
+    def _show(self, row: FieldRow, field: Field) -> None:
         row.show(field)
         for editor in row.editors:
             editor.tooltip = field.help or None
@@ -149,7 +149,7 @@ class Form(Panel):
         self._shown.pop(key, None)
         self.studio.forms.submit(self.page, key, entry)
 
-    def _lines(self, section: Section) -> list[Any]:
+    def _lines(self, section: Fieldset) -> list[Any]:
         found: list[Any] = []
         if section.folded:
             icon = "caret-down" if section.title in self._unfolded else "caret-right"

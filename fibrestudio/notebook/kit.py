@@ -14,7 +14,7 @@ import ipywidgets
 from fibrestudio.errors import InputError
 from fibrestudio.export.markup import Markup, joined, tag
 from fibrestudio.studio import Studio
-from fibrestudio.studio.studio import Topic
+from fibrestudio.studio.state.document import Topic
 
 EVERYTHING = frozenset(get_args(Topic))
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class Kit:
             except InputError as error:
                 self.studio.say(str(error))
 
-        self.studio.mailbox.post(attempt)
+        self.studio.jobs.mailbox.post(attempt)
 
     def ask(self, call: Callable[[], T]) -> T:
         """Return what a call gives on the studio's thread, after whatever the user has already asked."""

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,28 +10,22 @@ from fibrestudio.errors import InputError
 from fibrestudio.export import FORMATS
 from fibrestudio.solver.result import Result
 from fibrestudio.studio import Studio
-from fibrestudio.studio.fields import Field, Section, button, choice, note, number, switch
-from fibrestudio.studio.forms import Forms
+from fibrestudio.studio.forms.fields import Field, Fieldset, button, choice, note, number, switch
 from fibrestudio.study import Study
 
 
-class NotebookForms(Forms):
-    """The studio's own pages, and "files" and "fibre". Paths are those of the kernel."""
+class NotebookPages:
+    """Adds the pages "files" and "fibre" to a studio's own. Paths are those of the kernel."""
 
     def __init__(self, studio: Studio, camera: Callable[[], Any]) -> None:
-        super().__init__(studio)
-        self._camera = camera
+        self._studio, self._camera = studio, camera
         self.source, self.target, self.format, self.overwrite = "", "", "study", False
+        studio.forms.pages |= {"files": self._files, "fibre": self._fibre}
 
-    def page(self, name: str) -> list[Section]:
-        if (own := {"files": self._files, "fibre": self._fibre}.get(name)) is None:
-            return super().page(name)
-        return [replace(each, fields=tuple(self._marked(name, f) for f in each.fields)) for each in own()]
-
-    def _fibre(self) -> list[Section]:
+    def _fibre(self) -> list[Fieldset]:
         studio, fibres, chosen = self._studio, self._studio.fibres.all, self._studio.selection.fibres
         if not fibres:
-            return [Section("", (note("none", "This family has no fibres to edit."),))]
+            return [Fieldset("", (note("none", "This family has no fibres to edit."),))]
 
         def select(value: int | None) -> None:
             if value is not None and not 1 <= value <= len(fibres):
@@ -42,9 +35,9 @@ class NotebookForms(Forms):
         shown, hint = chosen[0] + 1 if len(chosen) == 1 else None, f"1 to {len(fibres):,}"
         field = number("number", "Fibre number", shown, select, whole=True, optional=True, placeholder=hint)
         advice = note("advice", "Click a fibre in the view, or type its number, to see and change its ends.")
-        return [Section("", (field,) if chosen else (field, advice))]
+        return [Fieldset("", (field,) if chosen else (field, advice))]
 
-    def _files(self) -> list[Section]:
+    def _files(self) -> list[Fieldset]:
         formats = {"study": "Study (.toml)"} | {key: f"{f.label} ({f.suffix})" for key, f in FORMATS.items()}
 
         def choose(key: str) -> None:
@@ -63,7 +56,7 @@ class NotebookForms(Forms):
         )
         job = self._studio.exports.job
         remarks = tuple(note(f"remark-{k}", text) for k, text in enumerate([job.error, *job.points]) if text)
-        return [Section("Open", reading), Section("Save or export", writing + remarks)]
+        return [Fieldset("Open", reading), Fieldset("Save or export", writing + remarks)]
 
     def _setter(self, name: str) -> Callable[[Any], None]:
         return partial(setattr, self, name)

@@ -11,8 +11,8 @@ from fibrestudio.notebook.kit import Entry, Kit, Menu, Panel, explained, flag, l
 from fibrestudio.scene.camera import VIEWPOINTS
 from fibrestudio.scene.view import View
 from fibrestudio.studio import gallery
-from fibrestudio.studio.jobs import Job
-from fibrestudio.studio.pointer import TOOLS
+from fibrestudio.studio.state.jobs import Job
+from fibrestudio.studio.tools.pointer import TOOLS
 from fibrestudio.study import examples
 
 _ICONS = {
@@ -42,7 +42,9 @@ class Toolbar(Panel):
             for tool, (label, hint) in TOOLS.items()
         }
         self.section = button("Section", self._cut, "Cut the block open.", "cut")
-        self.play = button("Animate", lambda: studio.play(not studio.playing), "Animate the load.", "play")
+        self.play = button(
+            "Animate", lambda: studio.looking.play(not studio.looking.playing), "Animate the load.", "play"
+        )
         dark = button("", lambda: studio.set_view(dark=not studio.view.dark), "Light or dark", "adjust")
         groups = (
             (self.examples.widget, *self.history.values()),
@@ -54,12 +56,12 @@ class Toolbar(Panel):
     def refresh(self) -> None:
         studio, comparison = self.studio, self.studio.comparison
         for name, button in self.history.items():
-            label = getattr(studio.history, f"{name}_label")
+            label = getattr(studio.document.history, f"{name}_label")
             button.disabled, button.tooltip = label is None, f"{name.title()} {label or ''}".strip()
         for tool, button in self.tools.items():
             flag(button, "on", tool == studio.pointer.tool)
         flag(self.section, "on", studio.view.section)
-        flag(self.play, "on", studio.playing)
+        flag(self.play, "on", studio.looking.playing)
         self.compare.offer(
             ({"Stop comparing": comparison.clear} if comparison.active else {}) | comparison.choices()
         )
@@ -70,7 +72,7 @@ class Toolbar(Panel):
     def _open(self, name: str) -> None:
         studio = self.studio
         studio.apply(examples.load(name), "example")
-        studio.view = View(dark=studio.view.dark)
+        studio.looking.view = View(dark=studio.view.dark)
         studio.set_view(**gallery.view_of(name))
 
 
@@ -147,13 +149,13 @@ class Status(Panel):
 
     def refresh(self) -> None:
         studio, solving = self.studio, self.studio.solving
-        if self._said != studio.notice:
-            self._said = studio.notice
-            write(self.notice, studio.notice)
+        if self._said != studio.document.notice:
+            self._said = studio.document.notice
+            write(self.notice, studio.document.notice)
             if self._forget:
                 self._forget.cancel()
             self._forget = self.kit.loop.call_later(_NOTICE_SECONDS, studio.say, "")
-        waiting = solving.job.running and not studio.in_gesture
+        waiting = solving.job.running and not studio.document.in_gesture
         write(self.text, solving.status, progress_bar(solving.job) if waiting else "")
         flag(self.stop, "hidden", not waiting)
         flag(self.again, "hidden", solving.state not in ("cancelled", "failed"))

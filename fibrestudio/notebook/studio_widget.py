@@ -10,7 +10,7 @@ from fibrestudio.notebook import strips
 from fibrestudio.notebook.families import FibresPage
 from fibrestudio.notebook.form import Form
 from fibrestudio.notebook.kit import EVERYTHING, Group, Kit, Panel, Tabs, flag
-from fibrestudio.notebook.pages import NotebookForms
+from fibrestudio.notebook.pages import NotebookPages
 from fibrestudio.notebook.plots import AnalysisPanel, Notes, PlotCard
 from fibrestudio.notebook.view import Viewport
 from fibrestudio.scene.view import View
@@ -59,7 +59,7 @@ class _Layout(Panel):
         super().__init__(kit)
         studio, form = self.studio, partial(Form, kit)
         self.viewport = Viewport(kit)
-        studio.forms = NotebookForms(studio, self.viewport.camera)
+        NotebookPages(studio, self.viewport.camera)
         studio.analyses.sweep.offer_cluster = True
         self.toolbar = strips.Toolbar(kit, self.viewport.page.look)
         self.numbers, self.messages, self.status = (
@@ -122,7 +122,7 @@ class StudioWidget:
         self._studio = studio = Studio(study, dispatch=loop.call_soon_threadsafe)
         if isinstance(subject, Result):
             studio.reset(study, subject)
-        studio.view = View(**_view_of(study))
+        studio.looking.view = View(**_view_of(study))
         if sum(len(studio.families.fibres(k) or ()) for k in range(len(study.fibres))) == 1:
             studio.select(0, [0])  # so that its plot shows at once
         self._kit = Kit(studio, loop)
@@ -169,7 +169,7 @@ class StudioWidget:
             studio.pointer.release()  # a drag would get only a preview
             if solving.state == "cancelled":
                 solving.request()
-            studio.mailbox.wait(lambda: not solving.job.running, None)
+            studio.jobs.mailbox.wait(lambda: not solving.job.running, None)
         if (result := studio.result) is not None:
             return result
         raise SolveError(solving.job.error) if solving.job.error else Cancelled("The solve was stopped.")

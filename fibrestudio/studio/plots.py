@@ -1,13 +1,11 @@
 """The studio's live plots, drawn on any matplotlib figure, and saved as pictures or tables."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -18,10 +16,11 @@ from fibrestudio.scene import quantities
 from fibrestudio.scene.plots.solve import draw_profile, draw_residuals, profile
 from fibrestudio.scene.plots.style import draw_message
 from fibrestudio.scene.theme import LIGHT, Theme
-
-if TYPE_CHECKING:
-    from fibrestudio.studio.analyses import Analysis
-    from fibrestudio.studio.studio import Studio
+from fibrestudio.studio.analyses import Analyses
+from fibrestudio.studio.analyses.base import Analysis
+from fibrestudio.studio.results.solving import Solving
+from fibrestudio.studio.state.document import Document
+from fibrestudio.studio.state.looking import Looking
 
 FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF", ".csv": "CSV table"}
 Table = tuple[Sequence[str], Sequence[Sequence[Any]]]  # the header, and the rows
@@ -42,16 +41,16 @@ class Plot:
 class Plots:
     """The plots are named "residual", "fibre", and as the analyses are."""
 
-    def __init__(self, studio: Studio) -> None:
-        self._studio = studio
+    def __init__(self, document: Document, looking: Looking, solving: Solving, analyses: Analyses) -> None:
+        self._document, self._looking, self._solving, self._analyses = document, looking, solving, analyses
 
     def get(self, name: str) -> Plot:
         own = {"residual": self._residual, "fibre": self._fibre}
-        analyses = {**self._studio.analyses.all, "paper": self._studio.paper}
+        analyses = {**self._analyses.all, "paper": self._analyses.paper}
         return own[name]() if name in own else self._analysis(analyses[name])
 
     def draw(self, name: str, figure: Figure, theme: Theme | None = None) -> Plot:
-        plot, theme = self.get(name), theme or self._studio.view.theme
+        plot, theme = self.get(name), theme or self._looking.view.theme
         if plot.draw:
             plot.draw(figure, theme)
         else:
@@ -91,9 +90,9 @@ class Plots:
         )
 
     def _residual(self) -> Plot:
-        solving, title = self._studio.solving, "Solver residual"
+        solving, title = self._solving, "Solver residual"
         histories = {name: list(history) for name, history in solving.residuals.items()}
-        tolerance = self._studio.study.model.tolerance
+        tolerance = self._document.study.model.tolerance
         if not histories:
             return Plot(title=title, key=None, message="The residual appears here as the solve runs.")
         warm = any(history[0] < 0.5 for history in histories.values() if history)
@@ -106,14 +105,14 @@ class Plots:
         )
 
     def _fibre(self) -> Plot:
-        studio, frame = self._studio, self._studio.solving.frame()
-        (family, chosen), result, answer = studio.selection, frame.result, frame.answer
+        frame = self._solving.frame()
+        (family, chosen), result, answer = self._document.selection, frame.result, frame.answer
         empty = partial(Plot, title="Along the selected fibre")
         if len(chosen) != 1:
             return empty(
                 key=0, message="Select one fibre to see the force\nand the interface shear along it."
             )
-        if result is None or answer is None or not studio.solving.numbering_holds():
+        if result is None or answer is None or not self._solving.numbering_holds():
             return empty(key=1, message="Not solved yet.")
         if not (pieces := profile(result, answer, family, chosen[0])):
             return empty(key=2, message="This fibre lies outside the box.")
@@ -127,7 +126,7 @@ class Plots:
             ]
             return [quantities.with_unit("Distance", result.study, "length"), *header], rows
 
-        state = {"current": "", "preview": " (preview)"}.get(studio.solving.state, " (out of date)")
+        state = {"current": "", "preview": " (preview)"}.get(self._solving.state, " (out of date)")
         return Plot(
             title=f"Along fibre {chosen[0] + 1}{state}",
             key=(answer, family, chosen),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -25,6 +26,7 @@ class Description:
     maximum: float | None
 
 
+@cache
 def describe(spec: type[Spec]) -> dict[str, Description]:
     """Return the labelled fields of a table, in order."""
     return {name: _describe(name, field) for name, field in spec.model_fields.items() if field.title}

@@ -6,8 +6,8 @@ from typing import Any
 
 from fibrestudio.errors import InputError
 from fibrestudio.studio import Studio
-from fibrestudio.studio.fields import Field
 from fibrestudio.studio.forms import PAGES
+from fibrestudio.studio.forms.fields import Field
 from fibrestudio.web.uploads import Uploads
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from fibrestudio.export import FORMATS
 from fibrestudio.scene.quantities import unit
 from fibrestudio.studio import Studio
-from fibrestudio.studio.fibres import COLUMNS, row_of
+from fibrestudio.studio.editing.fibres import COLUMNS, row_of
 from fibrestudio.studio.forms import PAGES
-from fibrestudio.studio.jobs import Job
+from fibrestudio.studio.state.jobs import Job
 from fibrestudio.web.forms import WebForms
 from fibrestudio.web.uploads import Uploads
 from fibrestudio.webview.site import Site
@@ -82,13 +82,13 @@ class Panels:
             "title": studio.files.title,
             "modified": studio.files.modified,
             "description": studio.study.description,
-            "undo": studio.history.undo_label,
-            "redo": studio.history.redo_label,
+            "undo": studio.document.history.undo_label,
+            "redo": studio.document.history.redo_label,
             "tool": studio.pointer.tool,
             "hint": studio.pointer.hint,
             "face": studio.loads.face,
             "section": studio.view.section is not None,
-            "playing": studio.playing,
+            "playing": studio.looking.playing,
             "dark": studio.view.dark,
             "theme": asdict(studio.view.theme),
             "comparing": studio.comparison.active,
@@ -111,7 +111,7 @@ class Panels:
             "loads": [load.name for load in studio.study.loads],
             "load": studio.loads.index,
             "messages": [{"text": self._plain(m.text), "error": m.error} for m in studio.numbers.messages()],
-            "dragging": studio.in_gesture,
+            "dragging": studio.document.in_gesture,
         }
 
     def _status(self) -> dict[str, Any]:
@@ -119,8 +119,8 @@ class Panels:
         return {
             "state": studio.solving.state,
             "text": studio.solving.status,
-            "notice": self._plain(studio.notice),
-            "solve": None if studio.in_gesture else _progress(studio.solving.job),
+            "notice": self._plain(studio.document.notice),
+            "solve": None if studio.document.in_gesture else _progress(studio.solving.job),
             "export": _progress(studio.exports.job),
         }
 

@@ -12,8 +12,8 @@ from trame_vuetify.module import v3 as vuetify
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import SUFFIXES
 from fibrestudio.studio import Studio, gallery, plots
-from fibrestudio.studio.autosave import Rescued
-from fibrestudio.studio.pointer import TOOLS
+from fibrestudio.studio.files.autosave import Rescued
+from fibrestudio.studio.tools.pointer import TOOLS
 from fibrestudio.study import Study, examples
 from fibrestudio.version import __version__
 from fibrestudio.web import start
@@ -22,7 +22,7 @@ from fibrestudio.web.limits import Limits
 from fibrestudio.web.panels import Panels
 from fibrestudio.web.transfers import Transfers
 from fibrestudio.web.uploads import Uploads, files_of
-from fibrestudio.webview.picture import Picture, Render
+from fibrestudio.webview.picture import Render, WebPicture
 from fibrestudio.webview.site import Site
 
 _PAGE = '<fs-studio :read="(name) => get(name).value" />'
@@ -42,8 +42,8 @@ class Session:
         )
         studio.analyses.sweep.workers, studio.analyses.sweep.most_runs = limits.workers, limits.runs
         self.site = site = Site(listener)
-        self._picture = Picture(site, studio, render=render)
-        self._preview = Picture(site, studio, "draft", studio.draft.frame, render)
+        self._picture = WebPicture(site, studio, render=render)
+        self._preview = WebPicture(site, studio, "draft", studio.draft.frame, render)
         self._forms = WebForms(studio, self._uploads)
         self._panels = Panels(site, studio, self._forms, self._uploads)
         self._rescued: list[Rescued] = []
@@ -61,15 +61,15 @@ class Session:
         """Open a file or an example that the server's own user has named."""
         files = self.studio.files
         if subject is None or start.is_example(subject):
-            files.open_example(str(subject or examples.FIRST))
+            self.studio.open_example(str(subject or examples.FIRST))
         elif files.replaces_study(subject):
             study, result = start.load(subject)
             self._uploads.trust(files_of(study))
             files.start(study, subject.resolve() if result is None else None, result)
         else:
-            files.open_example()
+            self.studio.open_example()
             self._uploads.trust([subject])
-            files.open(subject)
+            self.studio.open(subject)
 
     def offer_rescue(self) -> None:
         """Ask the page about the newest work that an earlier server left unsaved."""
@@ -113,8 +113,8 @@ class Session:
         studio = self.studio
         return {
             "submit": self._forms.submit,
-            "new": studio.files.new,
-            "example": studio.files.open_example,
+            "new": studio.new,
+            "example": studio.open_example,
             "rescue": self._rescue,
             "undo": studio.undo,
             "redo": studio.redo,
@@ -122,7 +122,7 @@ class Session:
             "escape": studio.pointer.escape,
             "look": self._picture.look,
             "section": lambda: studio.set_view(section=None if studio.view.section else "y"),
-            "animate": lambda: studio.play(not studio.playing),
+            "animate": lambda: studio.looking.play(not studio.looking.playing),
             "dark": lambda: studio.set_view(dark=not studio.view.dark),
             "prefersDark": self._prefer_dark,
             "compare": lambda name: studio.comparison.choices().get(name, studio.comparison.clear)(),
@@ -159,9 +159,9 @@ class Session:
 
     def _prefer_dark(self) -> None:
         """Follow the browser's theme, unless one has been chosen here."""
-        if self.studio.files.preference("dark") is None:
-            self.studio.view = self.studio.view.replace(dark=True)
-            self.studio.emit("view")
+        if self.studio.preferences.get("dark") is None:
+            self.studio.looking.view = self.studio.view.replace(dark=True)
+            self.studio.document.emit("view")
 
     def _pick(self, first: int, last: int, toggles: bool) -> None:
         family, chosen = self.studio.selection

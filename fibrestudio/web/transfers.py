@@ -18,7 +18,7 @@ from fibrestudio.export import FORMATS, export
 from fibrestudio.scene import camera
 from fibrestudio.scene.scene import Scene
 from fibrestudio.studio import Studio, plots
-from fibrestudio.studio.jobs import Run
+from fibrestudio.studio.state.jobs import JobRun
 from fibrestudio.study import Study, file, placement
 from fibrestudio.web.panels import plot_names
 from fibrestudio.web.uploads import MissingFile, Uploads
@@ -147,7 +147,7 @@ class Transfers:
         )
 
 
-def _write_portable(study: Study, path: Path, run: Run) -> Path:
+def _write_portable(study: Study, path: Path, run: JobRun) -> Path:
     """Write a study, or its script, so that it names no folder of the server's."""
     study, meshes = portable(study), []
     for index, family in enumerate(study.fibres):

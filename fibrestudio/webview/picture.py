@@ -46,7 +46,7 @@ def _plotter() -> pv.Plotter:
     return plotter
 
 
-class Picture:
+class WebPicture:
     """Shows the studio's frame, in which its tools work; or other frames, only to be looked at."""
 
     def __init__(
@@ -88,7 +88,7 @@ class Picture:
         if live and sight["camera"] is None:  # a page that was reloaded in mid-drag never lets go
             studio.pointer.release()
         if live:
-            studio.tick()
+            studio.looking.tick()
         self._adopt(sight)
         self._follow()
         if wish["fit"]:

@@ -35,7 +35,7 @@ class User:
             timers = self.window.findChildren(QTimer)  # the slow one only clears the status bar
             return any(each.isSingleShot() and each.isActive() and each.interval() < 2000 for each in timers)
 
-        self.until(lambda: not self.studio.busy and not waiting())
+        self.until(lambda: not self.studio.jobs.busy and not waiting())
 
     @property
     def modulus(self):

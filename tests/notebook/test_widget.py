@@ -156,7 +156,9 @@ async def test_a_failed_solve_is_shown_and_raised_and_never_gives_an_old_result(
 @on_a_loop
 async def test_the_kernel_runs_on_during_a_solve(show, monkeypatch):
     may_end = threading.Event()
-    monkeypatch.setattr("fibrestudio.studio.Studio.admit", lambda *_: may_end.wait(180))  # holds each solve
+    monkeypatch.setattr(
+        "fibrestudio.studio.state.document.Document.admit", lambda *_: may_end.wait(180)
+    )  # holds each solve
     user = show(bare())
     await user.enter("Young's", "5")
     await user.press("Stop")
@@ -297,7 +299,7 @@ async def test_a_sweep_is_shown_while_it_runs(show, monkeypatch):
         options["workers"] = 1
         return sweep(*arguments, on_point=lambda so_far: (on_point(so_far), may_go_on.wait(180)), **options)
 
-    monkeypatch.setattr("fibrestudio.studio.analyses.sweep", held)
+    monkeypatch.setattr("fibrestudio.studio.analyses.sweep.sweep", held)
     user = show(bare())
     await user.press("Sweep")
     await user.enter("Vary", next(text for text, _ in user.editors("Vary")[0].options if "Young" in text))

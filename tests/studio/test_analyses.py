@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fibrestudio.analysis import variants
 from fibrestudio.analysis.sweep.values import parse_values
-from fibrestudio.studio import variables
+from fibrestudio.studio.analyses import variables
 from fibrestudio.study import examples
 from tests.studio.subjects import CHOPPED, block, settled
 
@@ -57,13 +57,13 @@ def test_a_sweep_of_the_matrix_gives_back_its_modulus(make, tmp_path):
 
 def test_the_paper_s_first_point_arrives_live(make):
     studio = make()
-    studio.changed.connect(lambda topic: studio.paper.found and studio.paper.job.cancel())
+    studio.changed.connect(lambda topic: studio.analyses.paper.found and studio.analyses.paper.job.cancel())
     studio.forms.submit("paper", "run")
-    (row,) = settled(studio).paper.rows()
+    (row,) = settled(studio).analyses.paper.rows()
     assert (row["count"], row["r_gamma"]) == (2, 1)
     assert studio.plots.draw("paper", Figure()).draw
     studio.forms.submit("paper", "figure", "random")
-    assert studio.paper.found is None
+    assert studio.analyses.paper.found is None
 
 
 def test_a_front_end_can_cap_a_sweep(make):

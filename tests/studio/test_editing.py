@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fibrestudio import InputError
-from fibrestudio.studio import history
+from fibrestudio.studio.state import history
 from tests.studio.subjects import ALONG, CHOPPED, block, click, drag, modulus, ray_to, settled
 
 
@@ -16,7 +16,7 @@ def test_two_clicks_draw_a_fibre_where_they_fall_in_the_deformed_picture(make):
     studio = settled(make(block()))
     assert studio.frame().magnification >= 5
     studio.pointer.set_tool("draw")
-    studio.pointer.set_drawing(position=0.25)
+    studio.plane.set(position=0.25)
     click(studio, (0.123, 0.25, 0.3))
     click(studio, (0.9, 0.25, 0.777))
     assert path(studio) == pytest.approx(np.array([[0.123, 0.25, 0.3], [0.9, 0.25, 0.777]]), abs=1e-9)
@@ -26,7 +26,7 @@ def test_two_clicks_draw_a_fibre_where_they_fall_in_the_deformed_picture(make):
 def test_snapping_puts_points_and_the_plane_on_the_lines(make):
     studio = settled(make(block()))
     studio.pointer.set_tool("draw")
-    studio.pointer.set_drawing(plane="xy", position=0.42, snap=True, step=0.1)
+    studio.plane.set(plane="xy", position=0.42, snap=True, step=0.1)
     click(studio, (0.13, 0.28, 0.4))
     click(studio, (1.04, 0.66, 0.4))
     assert path(studio).tolist() == [[0.1, 0.3, 0.4], [1.0, 0.7, 0.4]]
@@ -71,7 +71,7 @@ def test_a_drag_is_one_step_and_escape_takes_it_back(make):
     studio.pointer.escape()
     assert studio.study == after
     studio.undo()
-    assert (studio.study, studio.history.undo_label) == (before, None)
+    assert (studio.study, studio.document.history.undo_label) == (before, None)
     studio.redo()
     assert studio.study == after
 
@@ -140,7 +140,7 @@ def test_a_bad_number_in_the_table_changes_nothing(make, column, text):
     studio = make()
     with pytest.raises(InputError):
         studio.fibres.set_cell(0, column, text)
-    assert studio.history.undo_label is None
+    assert studio.document.history.undo_label is None
 
 
 def test_a_click_picks_the_near_face_and_then_the_far_one(make):

@@ -40,7 +40,7 @@ def test_a_bad_file_or_folder_leaves_the_study_as_it_was(make, tmp_path):
     studio.edit("title", "Unsaved")
     (tmp_path / "bad.toml").write_text("format = 1\n[box")
     with pytest.raises(InputError, match="not valid TOML"):
-        studio.files.open(tmp_path / "bad.toml")
+        studio.open(tmp_path / "bad.toml")
     with pytest.raises(InputError, match="Cannot write"):
         studio.files.save(tmp_path / "no" / "folder.toml")
     assert (studio.study.title, studio.files.modified, studio.files.path) == ("Unsaved", True, None)
@@ -74,7 +74,7 @@ def test_a_result_file_opens_without_a_solve(make, tmp_path):
     studio.exports.start("result", tmp_path / "kept.fsr")
     other = make(block())
     settled(studio)
-    other.files.open(tmp_path / "kept.fsr")
+    other.open(tmp_path / "kept.fsr")
     assert other.answer.apparent_modulus == before
     assert not other.solving.job.running
     assert other.files.path is None
@@ -94,7 +94,7 @@ def test_fibres_from_elsewhere_bring_their_own_box(make, tmp_path):
         "x0,y0,z0,x1,y1,z1,radius\n100,10,10,300,10,10,2\n100,90,90,300,50,90,2\n"
     )
     studio = make()
-    studio.files.open(tmp_path / "scan.csv")
+    studio.open(tmp_path / "scan.csv")
     assert settled(studio).study == one_fibre()
     assert len(studio.draft.frame().strands) == 2
     studio.draft.accept()

@@ -3,8 +3,8 @@
 import pytest
 
 from fibrestudio.scene.quantities import unit
+from fibrestudio.studio.editing.loads import CONDITIONS
 from fibrestudio.studio.forms import PAGES
-from fibrestudio.studio.loads import CONDITIONS
 from fibrestudio.study.generators import KINDS
 from tests.studio.subjects import ALONG, CHOPPED, block, modulus, one_fibre, settled
 
@@ -86,7 +86,7 @@ def test_one_edited_component_leaves_the_others_exact(make):
 def test_changing_units_converts_the_numbers(make):
     studio = make()
     before = modulus(studio)
-    studio.pointer.set_drawing(radius=0.01)
+    studio.plane.set(radius=0.01)
     studio.select(0, [0])
     studio.forms.submit("block", "units.stress", "MPa")
     studio.forms.submit("block", "units.length", "µm")

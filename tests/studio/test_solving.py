@@ -127,7 +127,7 @@ def test_two_studios_under_asyncio_are_independent_and_stay_on_its_thread():
             first.changed.connect(lambda topic: threads.add(threading.current_thread()))
             second.edit("matrix.young", 5.0)
             async with asyncio.timeout(PATIENCE):
-                while first.busy or second.busy:
+                while first.jobs.busy or second.jobs.busy:
                     await asyncio.sleep(0.01)
             assert threads == {threading.current_thread()}
             return first.answer.apparent_modulus, second.answer.apparent_modulus
@@ -178,7 +178,7 @@ def test_a_pinned_state_stays_but_takes_on_new_units(make):
     before = modulus(studio)
     studio.comparison.pin()
     studio.edit("matrix.young", 2.0)
-    studio.set_units(Units(length="m", stress="MPa"))
+    studio.document.set_units(Units(length="m", stress="MPa"))
     assert settled(studio).frame().other.answer.apparent_modulus == pytest.approx(1000 * before, rel=1e-6)
 
 

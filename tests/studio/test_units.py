@@ -23,7 +23,7 @@ def test_a_sweep_s_values_follow_the_units_there_and_back(make, key, typed, expe
     studio = make(block({"generate": CHOPPED}))
     studio.forms.submit("sweep", "vary", key)
     studio.forms.submit("sweep", "values", typed)
-    studio.set_units(MICRONS)
+    studio.document.set_units(MICRONS)
     assert parse_values(studio.forms.field("sweep", "values").value) == expected
     studio.undo()
     assert parse_values(studio.forms.field("sweep", "values").value) == parse_values(typed)
@@ -47,7 +47,7 @@ def test_an_array_s_spacing_a_locked_range_and_the_probe_follow(make):
     studio.pointer.set_tool("probe")
     click(studio, (0.5, 0.5, 0.5))
     before = dict(studio.readings())["Axial stress"]
-    studio.set_units(MICRONS)
+    studio.document.set_units(MICRONS)
     assert studio.fibres.array.spacing == (0, 100, 200)
     assert studio.view.fibre_range == (0, 2e9)  # from kN to µN
     assert studio.view.matrix_range == (1000, 3000)
@@ -59,7 +59,7 @@ def test_a_family_that_is_being_generated_follows(make):
     studio = make()
     studio.draft.generate()
     studio.draft.edit("generate.radius", 0.02)
-    settled(studio).set_units(MICRONS)
+    settled(studio).document.set_units(MICRONS)
     settled(studio).draft.accept()
     family = studio.study.fibres[-1]
     assert (family.generate.radius, family.material.young, studio.study.box.size[0]) == (20, 70e3, 1000)
@@ -68,7 +68,7 @@ def test_a_family_that_is_being_generated_follows(make):
 def test_the_bare_matrix_never_shows_its_old_number_with_the_new_unit(make):
     studio, shown = settled(make()), set()
     studio.changed.connect(lambda _: shown.update(n.text for n in studio.numbers.all() if n.key == "matrix"))
-    studio.set_units(MICRONS)
+    studio.document.set_units(MICRONS)
     settled(studio)
     assert shown - {"–"} == {"3000 MPa"}
 
@@ -76,6 +76,6 @@ def test_the_bare_matrix_never_shows_its_old_number_with_the_new_unit(make):
 def test_a_state_that_was_pinned_before_units_were_stated_follows(make):
     studio = make(block(units=None))
     studio.comparison.pin()
-    studio.set_units(Units(length="mm", stress="GPa"))
-    studio.set_units(MICRONS)
+    studio.document.set_units(Units(length="mm", stress="GPa"))
+    studio.document.set_units(MICRONS)
     assert settled(studio).frame().other.title == "Before: 3000 MPa"

@@ -43,7 +43,7 @@ class Caller:
         self.studio, self.site, self.client = session.studio, session.site, client
 
     async def rest(self):
-        while self.studio.busy:
+        while self.studio.jobs.busy:
             await asyncio.sleep(0.02)
 
     async def upload(self, *paths, name=None):

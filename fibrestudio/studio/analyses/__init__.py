@@ -1,0 +1,35 @@
+"""The analyses that take many solves, as live jobs: convergence, effective stiffness and sweeps."""
+
+from pathlib import Path
+
+from fibrestudio.analysis.homogenise import Homogenised
+from fibrestudio.studio.analyses.base import Analysis
+from fibrestudio.studio.analyses.convergence import LiveConvergence
+from fibrestudio.studio.analyses.paper import LivePaper
+from fibrestudio.studio.analyses.stiffness import LiveStiffness
+from fibrestudio.studio.analyses.sweep import LiveSweep
+from fibrestudio.studio.editing.loads import LoadCases
+from fibrestudio.studio.state.document import Document
+from fibrestudio.studio.state.jobs import Jobs
+
+
+class Analyses:
+    """`all` holds those of the open study by name, and so not the paper's experiments."""
+
+    def __init__(self, document: Document, loads: LoadCases, jobs: Jobs, home: Path | None) -> None:
+        self.convergence = LiveConvergence(document, loads, jobs)
+        self.stiffness = LiveStiffness(document, loads, jobs)
+        self.sweep = LiveSweep(document, loads, jobs, home and home / "sweeps")
+        self.paper = LivePaper(document, loads, jobs)
+        self.all: dict[str, Analysis] = {
+            each.name: each for each in (self.convergence, self.stiffness, self.sweep)
+        }
+
+    @property
+    def homogenised(self) -> Homogenised | None:
+        """The effective stiffness of the present study, if it has been found."""
+        return None if self.stiffness.stale else self.stiffness.found
+
+    def reset(self) -> None:
+        for analysis in self.all.values():
+            analysis.reset()

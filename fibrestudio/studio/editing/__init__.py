@@ -1,0 +1,1 @@
+"""Ways to change the study: its families, single fibres and load cases."""

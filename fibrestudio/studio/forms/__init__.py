@@ -1,0 +1,86 @@
+"""The pages of forms that every front end shows, and the errors beside their fields."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from fibrestudio.errors import InputError
+from fibrestudio.studio.forms.fields import Field, Fieldset
+from fibrestudio.studio.state.document import Document
+from fibrestudio.study.problems import SpecError
+
+Page = Callable[[], list[Fieldset]]
+
+# The page "paper" is left out: no `check` limits it, so it is not for a shared server.
+PAGES = (
+    "block",
+    "family",
+    "selection",
+    "draft",
+    "loads",
+    "view",
+    "drawing",
+    "convergence",
+    "stiffness",
+    "sweep",
+)
+
+
+class Forms:
+    """A front end shows `page(name)` afresh after any change, and hands every entry to `submit`."""
+
+    def __init__(self, document: Document, pages: dict[str, Page]) -> None:
+        self._document, self.pages = document, pages  # a front end may add pages of its own
+
+    def page(self, name: str) -> list[Fieldset]:
+        """Return a page as it is now. Its fields change with what is chosen."""
+        return [
+            replace(section, fields=tuple(self._marked(name, each) for each in section.fields))
+            for section in self.pages[name]()
+        ]
+
+    def field(self, page: str, key: str) -> Field | None:
+        return next((each for section in self.page(page) for each in section.fields if each.key == key), None)
+
+    def submit(self, page: str, key: str, entry: Any = None) -> str | None:
+        """Apply what was typed, chosen or pressed. A bad entry changes nothing, and its error is returned."""
+        field = self.field(page, key)
+        if field is None or not field.enabled:
+            return "That field is no longer there."
+        self._document.refused.pop((page, key), None)
+        try:
+            _check_shape(field, entry)
+            field.apply(entry)
+        except InputError as error:
+            typed = tuple(map(str, entry)) if field.kind == "vector" and _fits(field, entry) else field.value
+            typed = str(entry) if field.kind in ("number", "text", "file") else typed
+            self._document.refused[page, key] = typed, _explained(error, field)
+        self._document.emit("form")
+        return self._document.refused.get((page, key), (None, None))[1]
+
+    def _marked(self, page: str, field: Field) -> Field:
+        typed, error = self._document.refused.get((page, field.key), (None, ""))
+        return replace(field, value=typed, error=error) if error else field
+
+
+def _fits(field: Field, entry: Any) -> bool:
+    return isinstance(entry, list | tuple) and len(entry) == len(field.value)
+
+
+def _check_shape(field: Field, entry: Any) -> None:
+    if field.kind == "vector" and not _fits(field, entry):
+        raise InputError(f"{field.label} takes {len(field.value)} numbers.")
+    if field.kind == "choice" and entry not in [value for value, _ in field.choices]:
+        raise InputError(f"{field.label} cannot be {entry!r}; choose one from its list.")
+
+
+def _explained(error: InputError, field: Field) -> str:
+    """Return an error in the form's words: a label, where a study file would have a path."""
+    if not isinstance(error, SpecError):
+        return str(error)
+    own, lines = field.key.rpartition(".")[2].removeprefix("lame_"), []
+    for path, message in error.problems[:3]:
+        name = next((part for part in reversed(path) if isinstance(part, str)), "this")
+        label = field.label if name.removeprefix("lame_") == own else name.replace("_", " ").capitalize()
+        lines.append(f"{label} {message}")
+    return " ".join(lines)

@@ -1,0 +1,105 @@
+"""The pages for the analyses."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from fibrestudio.analysis.converge import AGAINST, OVER, default_values
+from fibrestudio.analysis.homogenise import BOUNDARIES
+from fibrestudio.analysis.sweep import MEASURES
+from fibrestudio.analysis.sweep.values import parse_values
+from fibrestudio.errors import InputError
+from fibrestudio.scene.plots.sweep import quantity_label
+from fibrestudio.studio.analyses import variables
+from fibrestudio.studio.analyses.base import Analysis
+from fibrestudio.studio.analyses.convergence import LiveConvergence
+from fibrestudio.studio.analyses.paper import FIGURES, LivePaper
+from fibrestudio.studio.analyses.stiffness import LiveStiffness
+from fibrestudio.studio.analyses.sweep import LiveSweep
+from fibrestudio.studio.forms.fields import Field, Fieldset, button, choice, number, switch
+from fibrestudio.studio.state.document import Document
+
+
+def _choice(live: Analysis, name: str, label: str, options: dict[Any, str], help: str) -> Field:
+    return choice(name, label, getattr(live, name), options, partial(setattr, live, name), help)
+
+
+def _text(
+    live: Analysis, name: str, label: str, read: Callable[[str], Any], placeholder: str, help: str
+) -> Field:
+    def apply(typed: Any) -> None:
+        if text := str(typed).strip():
+            read(text)
+        setattr(live, name, text)
+
+    value = getattr(live, name)
+    return Field(
+        key=name, label=label, kind="text", value=value, placeholder=placeholder, help=help, apply=apply
+    )
+
+
+def _buttons(live: Analysis) -> tuple[Field, Field]:
+    run = button("run", "Run again" if live.found else "Run", live.start)
+    return run, button("stop", "Stop", live.job.cancel, enabled=live.job.running)
+
+
+def convergence_page(document: Document, live: LiveConvergence) -> list[Fieldset]:
+    def refine(over: str) -> None:
+        live.over, live.values = over, ""
+
+    ladder = (
+        "automatic"
+        if live.over == "count"
+        else ", ".join(map(str, default_values(document.study, live.over)))
+    )
+    help = "The count grows at a fixed fraction, so the fibres get thinner."
+    fields = (
+        choice("over", "Refine", live.over, dict(OVER), refine, help),
+        _text(live, "values", "Values", variables.counts, ladder, "Counts, such as 4, 8, 16."),
+        _choice(live, "against", "Compare with", AGAINST, "What the errors are measured from."),
+    )
+    return [Fieldset("", (*fields, *_buttons(live)))]
+
+
+def stiffness_page(live: LiveStiffness) -> list[Fieldset]:
+    help = "Uniform displacement is stiffer than periodic, and uniform traction is softer."
+    check = switch(
+        "check_grid", "Check on a grid half as fine", live.check_grid, partial(setattr, live, "check_grid")
+    )
+    return [Fieldset("", (_choice(live, "boundary", "Faces", BOUNDARIES, help), check, *_buttons(live)))]
+
+
+def paper_page(live: LivePaper) -> list[Fieldset]:
+    return [
+        Fieldset("", (choice("figure", "Figure", live.figure, dict(FIGURES), live.choose), *_buttons(live)))
+    ]
+
+
+def sweep_page(document: Document, live: LiveSweep) -> list[Fieldset]:
+    known = variables.of(document.study)
+
+    def set_seeds(count: int) -> None:
+        if not 1 <= count <= live.most_runs:
+            raise InputError(f"Samples is {count}; it must be between 1 and {live.most_runs:,}.")
+        live.seeds = count
+
+    help = "A list, such as 0.05, 0.1; or first:last:count, such as 0.05:0.2:4."
+    fields = [
+        choice(
+            "vary", "Vary", live.variable.key, {key: each.label for key, each in known.items()}, live.vary
+        ),
+        _text(live, "values", "Values", parse_values, live.variable.suggestion, help),
+    ]
+    if variables.is_random(document.study):
+        help = "Random layouts at each value. Two or more give a confidence interval."
+        fields.append(number("seeds", "Samples", live.seeds, set_seeds, whole=True, help=help))
+    fields.append(_choice(live, "measure", "Measure", MEASURES, "What is solved in each run."))
+    if live.offer_cluster:
+        help = "The address of a Dask scheduler, such as tcp://host:8786."
+        fields.append(_text(live, "scheduler", "Cluster", str, "this computer", help))
+    fields += _buttons(live)
+    if live.shown_quantity:
+        labels = {name: quantity_label(live.found, name) for name in live.found.quantities}
+        fields.append(replace(_choice(live, "quantity", "Plot", labels, ""), value=live.shown_quantity))
+    return [Fieldset("", tuple(fields))]

@@ -1,0 +1,92 @@
+"""The page for load cases."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
+
+import numpy as np
+
+from fibrestudio.scene.quantities import amount, rounded, unit, with_unit
+from fibrestudio.solver.result import LoadResult
+from fibrestudio.studio.editing.loads import CONDITIONS, LoadCases, condition
+from fibrestudio.studio.forms.fields import Field, Fieldset, button, choice, note, number, of_spec
+from fibrestudio.studio.results.solving import Solving
+from fibrestudio.studio.state.document import Document
+from fibrestudio.study import Face, Study
+from fibrestudio.study.loads import AXES, FACES, Preset
+
+
+def page(document: Document, cases: LoadCases, solving: Solving) -> list[Fieldset]:
+    study, load = document.study, cases.current
+    add = button("add", "Add a case", cases.add)
+    if load is None:
+        return [Fieldset("", (note("empty", "There is no load case yet."), add))]
+    path, names = f"loads.{cases.index}", dict(enumerate(each.name for each in study.loads))
+    name, test, axis, stress, weight = of_spec(load, path, study, document.edit)
+    tests = ((None, "Face by face"), *((each, each.title()) for each in get_args(Preset)))
+    test = replace(test, choices=tests, apply=cases.set_test)
+    axis = replace(axis, apply=partial(cases.set_test, load.preset))
+    remove = button("remove", "Remove", cases.remove, enabled=len(names) > 1)
+    faces: list[Field] = []
+    for index, (key, face) in enumerate(load.faces(study.box).items()):
+        label = f"{'● ' * (index == cases.face)}{key[0]} {key[1:]}"
+        kind = condition(face, index)
+        help = "What holds or pushes this face. The Face tool picks one in the view."
+        faces.append(
+            choice(f"{path}.{key}", label, kind, dict(CONDITIONS), partial(_set, cases, index), help)
+        )
+        if kind not in ("free", "clamped", "roller") and (getattr(load, key) or index == cases.face):
+            faces += _values(document, face, f"{path}.{key}")
+    return [
+        Fieldset("", (choice("case", "Load case", cases.index, names, cases.choose), name, add, remove)),
+        Fieldset("Ready-made test", (test, axis, stress) if load.preset else (test,)),
+        Fieldset("Faces", tuple(faces)),
+        Fieldset(
+            "Body force", (replace(weight, label="Force", placeholder="0"),), folded=load.body_force is None
+        ),
+        Fieldset("Results at the faces", (note("results", _results(study, solving.answer)),), folded=True),
+    ]
+
+
+def _results(study: Study, answer: LoadResult | None) -> str:
+    """Return the energy, and each face's outside force and mean displacement."""
+    if answer is None:
+        return "Not solved yet."
+    lines = [f"Strain energy: {amount(answer.strain_energy, study, 'energy')}"]
+    for name, dimension in (("force", "force"), ("mean_displacement", "length")):
+        vectors = np.array([getattr(face, name) for face in answer.faces.values()])
+        vectors *= np.abs(vectors) > 1e-6 * np.abs(vectors).max()  # the rest is the solver's tolerance
+        lines += ["", with_unit(name.replace("_", " ").capitalize(), study, dimension)]
+        for key, vector in zip(answer.faces, vectors, strict=True):
+            lines.append(f"{key[0]} {key[1:]}: {', '.join(rounded(each, 3) for each in vector)}")
+    return "\n".join(lines)
+
+
+def _set(cases: LoadCases, face: int, kind: str) -> None:
+    cases.set_condition(face, kind)
+    cases.choose_face(face)
+
+
+def _values(document: Document, face: Face, path: str) -> list[Field]:
+    """Return the sizes of a face's conditions. Editing one that a test has set makes it the face's own."""
+
+    def edit(key: str, value: Any) -> None:
+        name = key.rpartition(".")[2]
+        if name == "displacement":
+            value = dict(zip(AXES, value, strict=True)) if set(value) != {None} else None
+        document.edit(path, {**dict(face), name: value})
+
+    index = FACES.index(path.rpartition(".")[2])
+    every = condition(face, index) == "mixed"
+    names = [name for name in ("traction", "pressure", "moment") if every or getattr(face, name) is not None]
+    fields = list(of_spec(face, path, document.study, edit, names))
+    key = f"{path}.displacement"
+    if any(map(callable, face.prescribed)):
+        fields.insert(0, note(key, "Displacement is a Python function."))
+    elif every or face.displacement:
+        help = "Along x, y and z. Leave a component empty for it to be free."
+        more: dict[str, Any] = {"unit": unit(document.study, "length"), "placeholder": "free", "help": help}
+        fields.insert(
+            0, number(key, "Displacement", face.prescribed, partial(edit, key), optional=True, **more)
+        )
+    return fields

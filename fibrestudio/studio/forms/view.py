@@ -1,0 +1,89 @@
+"""The pages for the picture and for the working plane."""
+
+from dataclasses import replace
+from typing import Any
+
+from fibrestudio.errors import InputError
+from fibrestudio.scene import quantities
+from fibrestudio.scene.frame import Frame, Part
+from fibrestudio.studio.editing.plane import WorkingPlane
+from fibrestudio.studio.forms.fields import Field, Fieldset, choice, number, of_spec, switch
+from fibrestudio.studio.results.comparison import Comparison
+from fibrestudio.studio.results.solving import Solving
+from fibrestudio.studio.state.document import Document
+from fibrestudio.studio.state.looking import Looking
+from fibrestudio.studio.text import parse_number, show_number
+from fibrestudio.studio.tools.pointer import Pointer
+
+
+def _slider(field: Field) -> Field:
+    def apply(share: Any) -> None:
+        field.apply(parse_number(share, field.label))
+
+    return replace(field, kind="slider", value=float(field.value), apply=apply)
+
+
+def page(looking: Looking, solving: Solving, comparison: Comparison) -> list[Fieldset]:
+    view, frame = looking.view, comparison.beside(solving.frame())
+    found = of_spec(view, "", frame.study, lambda key, value: looking.set(**{key: value}))
+    fields = {each.key: each for each in found}
+    fields["scale"] = replace(fields["scale"], placeholder=f"automatic: {quantities.rounded(frame.scale)}")
+    section = replace(fields["section"], choices=((None, "No cut"), *fields["section"].choices[1:]))
+    cut = (_slider(fields["section_at"]), fields["section_flip"], fields["section_fibres"])
+    opacity = replace(_slider(fields["opacity"]), enabled=view.section is None)
+    matrix = (*_colouring(looking, frame, "matrix", fields), opacity, fields["mesh"])
+    return [
+        Fieldset("Fibres", _colouring(looking, frame, "fibre", fields)),
+        Fieldset("Matrix", matrix + (fields["smooth"],) * (view.matrix_field is not None)),
+        Fieldset("Section", (section, *cut) if view.section else (section,)),
+        Fieldset("Deformation", (fields["scale"], fields["outline"], fields["loads"])),
+    ]
+
+
+def _colouring(looking: Looking, frame: Frame, part: Part, fields: dict[str, Field]) -> tuple[Field, ...]:
+    known, plain = (quantities.FIBRE, "Family") if part == "fibre" else (quantities.MATRIX, "Nothing")
+    key, about = f"{part}_field", fields[f"{part}_field"]
+    name, locked = getattr(looking.view, key), getattr(looking.view, f"{part}_range")
+    options: dict[Any, str] = {None: plain, **{each: quantity.label for each, quantity in known.items()}}
+    if part == "fibre" and frame.study.model.law != "solid" and name != "von_mises":
+        del options["von_mises"]
+    chooser = choice(key, about.label, name, options, lambda each: looking.set(**{key: each}), about.help)
+    if name is None:
+        return (chooser,)
+    limits = locked or frame.limits(part)
+
+    def set_range(span: Any) -> None:
+        if span is not None and None in span:
+            raise InputError("The range needs both its ends.")
+        looking.set(**{f"{part}_range": span})
+
+    shown = locked or tuple(float(f"{each:.4g}") for each in limits or ()) or (None, None)
+    help = "The values at the ends of the colour bar. Typing one locks the range."
+    span = number(
+        f"{part}_range",
+        "Range",
+        shown,
+        set_range,
+        help=help,
+        unit=quantities.unit(frame.study, known[name].dimension),
+    )
+    help = "Keep these colours while you edit, to compare by eye."
+    lock = switch(
+        f"{part}_lock", "Lock the range", bool(locked), lambda on: set_range(limits if on else None), help
+    )
+    return chooser, fields[f"{part}_map"], span, lock
+
+
+def drawing_page(document: Document, working: WorkingPlane, pointer: Pointer) -> list[Fieldset]:
+    found = of_spec(working.drawing, "", document.study, lambda key, value: working.set(**{key: value}))
+    plane, at, snap, step, radius = found
+    step = replace(step, placeholder=show_number(working.shown.step))
+    if pointer.tool in ("face", "probe"):
+        return []
+    if not pointer.draws:
+        return [Fieldset("", (replace(plane, label="Drag in"), snap, step))]
+    return [
+        Fieldset(
+            "", (plane, _slider(at), snap, step, replace(radius, placeholder=show_number(pointer.radius)))
+        )
+    ]

@@ -1,1 +1,0 @@
-"""What is on each page of forms."""

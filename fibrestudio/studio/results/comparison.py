@@ -1,0 +1,146 @@
+"""A second state, solved in the background and drawn beside the present one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from fibrestudio.errors import InputError
+from fibrestudio.scene import quantities, wording
+from fibrestudio.scene.frame import Frame, Marks
+from fibrestudio.solver.result import Result
+from fibrestudio.studio.editing.loads import LoadCases
+from fibrestudio.studio.results.solving import Solving, physics, solve_for
+from fibrestudio.studio.state.document import Document
+from fibrestudio.studio.state.jobs import Jobs
+from fibrestudio.study import Study
+
+
+class Comparison:
+    """Another law or grid follows every edit. A pinned state stays as it was."""
+
+    def __init__(self, document: Document, loads: LoadCases, solving: Solving, jobs: Jobs) -> None:
+        self._document, self._loads, self._solving = document, loads, solving
+        self.job = jobs.add("comparison", lambda: None)
+        self.reset()
+
+    def reset(self) -> None:
+        self.job.reset()
+        self.study: Study | None = None
+        self.result: Result | None = None
+        self._variant: Callable[[Study], Study] | None = None
+        self._name: Callable[[Study], str] | None = None
+
+    @property
+    def active(self) -> bool:
+        return self._variant is not None
+
+    def clear(self) -> None:
+        self.reset()
+        self._document.emit("view", "result")
+
+    def pin(self, study: Study | None = None) -> None:
+        """Keep a study on the left, by default the present one, to see what later edits do."""
+        pinned = study or self._document.study
+
+        def in_units_of(now: Study) -> Study:
+            """Go through the same changes of units, so that one colour bar is true of both sides."""
+            nonlocal pinned
+            if pinned.units != now.units:
+                pinned = pinned.in_units(now.units) if now.units else pinned.replace(units=None)
+            return pinned
+
+        self._start(in_units_of, None)
+
+    def with_previous(self) -> None:
+        if (previous := self._document.history.previous) is None:
+            raise InputError("Nothing has been edited yet. Pin this state, and then edit it.")
+        self.pin(previous)
+
+    def with_law(self, law: str) -> None:
+        self._start(
+            lambda now: now.replace(model=now.model.replace(law=law, average=None)),
+            lambda study: f"{study.model.law} law",
+        )
+
+    def with_grid(self, factor: float) -> None:
+        """Compare with a grid that has this many times the cells along each edge."""
+        self._start(
+            lambda now: now.edit("box.cells", [max(1, round(factor * n)) for n in now.box.cells]),
+            wording.grid,
+        )
+
+    def choices(self) -> dict[str, Callable[[], None]]:
+        """Return a menu of comparisons."""
+        laws = [
+            law for law in ("subgrid", "paper", "truss", "solid") if law != self._document.study.model.law
+        ]
+        return {
+            "With this state, pinned while I edit": self.pin,
+            "With the state before the last edit": self.with_previous,
+            **{f"With the {law} law": partial(self.with_law, law) for law in laws},
+            "With a grid half as fine": lambda: self.with_grid(0.5),
+            "With a grid twice as fine": lambda: self.with_grid(2),
+        }
+
+    def follow(self) -> None:
+        """Solve the other state again if an edit has changed it."""
+        if self._variant is None:
+            return
+        try:
+            study = self._variant(self._document.study)
+        except InputError as error:
+            self.clear()
+            return self._document.say(f"The comparison has ended: {error}")
+        known, self.study = self.study, study
+        if known is not None and physics(known) == physics(study):
+            return
+        self.job.reset()
+        self.result = self._solving.result if physics(study) == physics(self._document.study) else None
+        if self.result is None:
+            self.job.start(lambda run: solve_for(self._document, study, run), self._on_finish)
+
+    def beside(self, frame: Frame) -> Frame:
+        """Return a frame with the other state to its left."""
+        if self.study is None:
+            return frame
+        study = self.study
+        answer = self._loads.answer_in(self.result) or next(
+            iter(self.result.loads if self.result else ()), None
+        )
+        behind = self._document.in_gesture and self._name is not None
+        other = replace(
+            frame,
+            study=study,
+            result=self.result if answer else None,
+            answer=answer,
+            load=self.result.loads.index(answer) if self.result and answer else 0,
+            geometry=(),
+            marks=Marks(probe=frame.marks.probe),
+            faded=behind,
+            badge="Not solved"
+            if self.job.error
+            else "Solving…"
+            if self.job.running
+            else "Out of date" * behind,
+        )
+        left, right = (self._name(study), self._name(frame.study)) if self._name else ("Before", "Now")
+        if answer and (load := self._loads.current) and answer.name != load.name:
+            left, right = f"{left}, {answer.name[:30]}", f"{right}, {load.name[:30]}"
+        return replace(_named(right, frame), other=_named(left, other))
+
+    def _start(self, variant: Callable[[Study], Study], name: Callable[[Study], str] | None) -> None:
+        self._document.check(variant(self._document.study))
+        self.reset()
+        self._variant, self._name = variant, name
+        self.follow()
+        self._document.emit("view")
+
+    def _on_finish(self) -> None:
+        self.result = self.job.value
+        self._document.emit("view", "result")
+
+
+def _named(name: str, frame: Frame) -> Frame:
+    modulus = frame.answer.apparent_modulus if frame.answer and not frame.faded else None
+    title = name if modulus is None else f"{name}: {quantities.amount(modulus, frame.study, 'stress')}"
+    return replace(frame, name=name, title=title)

@@ -1,0 +1,187 @@
+"""The key numbers and the warnings that are always in sight."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fibrestudio.analysis.homogenise import MODULI
+from fibrestudio.analysis.meanfield import caveats, constant_tested, estimates
+from fibrestudio.errors import InputError
+from fibrestudio.scene.quantities import amount
+from fibrestudio.scene.wording import APPARENT_MODULUS, counted
+from fibrestudio.studio.editing.loads import LoadCases
+from fibrestudio.studio.results.comparison import Comparison
+from fibrestudio.studio.results.solving import Solving, physics, solve_for
+from fibrestudio.studio.state.conversion import Conversion
+from fibrestudio.studio.state.document import Document
+from fibrestudio.studio.state.jobs import JobRun, Jobs
+from fibrestudio.studio.text import in_form_words
+from fibrestudio.study import Study
+from fibrestudio.study.loads import FACES
+
+_AFTER_THE_PICTURE = 0.1  # seconds; the estimates would otherwise compete with drawing the new result
+
+NONE = "–"
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeyNumber:
+    key: str
+    label: str
+    value: float | None
+    text: str  # the value with its unit, or a dash
+    detail: str = ""  # a few words for under it
+    help: str
+    stale: bool  # if so it must not look current
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    error: bool = False  # or only a warning
+
+
+class Numbers:
+    """The references, a solve without fibres and the mean-field estimate, follow each result."""
+
+    def __init__(
+        self, document: Document, loads: LoadCases, solving: Solving, comparison: Comparison, jobs: Jobs
+    ) -> None:
+        self._document, self._loads, self._solving, self._comparison = document, loads, solving, comparison
+        self._job = jobs.add("reference", lambda: None)
+        self._bare: tuple[Any, float | None] = None, None  # with what it was found for
+        self._estimate: tuple[Any, dict[str, float]] = None, {}
+        solving.started.connect(self._pause)
+        solving.settled.connect(self._follow)
+        loads.chosen.connect(self._follow)
+
+    def _follow(self) -> None:
+        answer = self._solving.answer
+        if self._document.in_gesture or answer is None or answer.apparent_modulus is None:
+            return
+        study, bare, known = self._document.study, self._bare_study(), (self._bare, self._estimate)
+        if (known[0][0], known[1][0]) == (physics(bare), physics(study)):
+            return
+
+        def work(run: JobRun) -> None:
+            run.cancel.wait(_AFTER_THE_PICTURE)
+            run.monitor.check()
+            modulus, constants = known[0][1], {}
+            if known[0][0] != physics(bare):
+                modulus = self._bare_modulus(bare, run)
+            with suppress(InputError):
+                constants = estimates(study, run.monitor)["Mori-Tanaka"].constants
+            run.post(self._keep, (physics(bare), modulus), (physics(study), constants))
+
+        self._job.start(work)
+
+    def _pause(self) -> None:
+        """Leave the processor to a new solve."""
+        self._job.reset()
+
+    def convert(self, change: Conversion) -> None:
+        (bare_for, bare), (estimate_for, constants) = self._bare, self._estimate
+        self._bare = bare_for, bare and bare * change.stress
+        moduli = {name: constants[name] * change.stress for name in MODULI if name in constants}
+        self._estimate = estimate_for, moduli
+
+    def all(self) -> list[KeyNumber]:
+        frame = self._solving.frame()
+        result, answer, study, stale = (
+            frame.result,
+            frame.answer,
+            self._document.study,
+            self._solving.state != "current",
+        )
+        modulus = answer.apparent_modulus if answer else None
+        bare = self._bare[1] if modulus is not None else None
+        tested = constant_tested(answer, study) if answer and modulus is not None else None
+        estimate = self._estimate[1].get(tested) if tested else None
+        bare_stale = self._bare[0] != physics(self._bare_study())
+        estimate_stale = self._estimate[0] != physics(study)
+
+        def number(key: str, label: str, value: float | None, help: str, **more: Any) -> KeyNumber:
+            text = NONE if value is None else amount(value, study, "stress")
+            return replace(
+                KeyNumber(key=key, label=label, value=value, text=text, help=help, stale=stale), **more
+            )
+
+        if answer and modulus is None:
+            detail = "needs a pull or shear"
+        else:
+            detail = "this block" if answer else ""
+            detail += f": {modulus / bare:.3g} × matrix" if modulus and bare and not bare_stale else ""
+        fraction = result.volume_fraction if result else None
+        count = sum(result.fibres.counts) if result else None
+        peak = answer.peak_fibre_stress if answer else None
+        return [
+            number(
+                "modulus",
+                "Shear modulus" if answer and answer.modulus_kind == "shear" else "Apparent modulus",
+                modulus,
+                APPARENT_MODULUS,
+                detail="coarse preview" if self._solving.state == "preview" else detail,
+            ),
+            number(
+                "matrix",
+                "Bare matrix",
+                bare,
+                "The same test with no fibres.",
+                detail="no fibres",
+                stale=bare_stale,
+            ),
+            number(
+                "estimate",
+                "Mean field",
+                estimate,
+                "Mori-Tanaka's estimate for a large sample with these fibres' fraction, lengths and "
+                f"directions. It does not see where they are. {' '.join(caveats(study))}".strip(),
+                detail="Mori-Tanaka",
+                stale=estimate_stale,
+            ),
+            number(
+                "fraction",
+                "Fibre fraction",
+                fraction,
+                "The fibres' share of the box's volume, after cutting.",
+                text=NONE if fraction is None else f"{100 * fraction:.3g} %",
+                detail="" if count is None else counted(count),
+            ),
+            number(
+                "peak",
+                "Peak fibre stress",
+                peak,
+                "The axial stress of largest size in any fibre.",
+                detail="" if not peak else "tension" if peak > 0 else "compression",
+            ),
+        ]
+
+    def messages(self) -> list[Message]:
+        """Return why the solve failed, and any reasons to doubt its numbers."""
+        solving, other = self._solving, self._comparison
+        found = [Message(in_form_words(solving.job.error), True)] if solving.state == "failed" else []
+        if solving.state not in ("failed", "cancelled"):
+            found += [Message(in_form_words(text)) for text in solving.warnings]
+        if other.job.error:
+            found.append(Message(f"The compared state: {in_form_words(other.job.error)}", True))
+        for text in other.result.warnings if other.result else ():
+            if text not in solving.warnings:
+                found.append(Message(f"The compared state: {in_form_words(text)}"))
+        return found
+
+    def _bare_study(self) -> Study:
+        study, index = self._document.study, self._loads.index
+        model = study.model.replace(law="truss", average=None, fibre_cells=None)
+        return study.replace(fibres=(), model=model, loads=study.loads[index : index + 1])
+
+    def _bare_modulus(self, bare: Study, run: JobRun) -> float | None:
+        (load,) = bare.loads
+        if load.preset and not any(getattr(load, face) for face in FACES):  # the stress is uniform
+            return bare.matrix.lame[1] if load.preset == "shear" else bare.matrix.engineering[0]
+        with suppress(InputError):
+            return solve_for(self._document, bare, run)[0].apparent_modulus
+        return None
+
+    def _keep(self, bare: tuple[Any, float | None], estimate: tuple[Any, dict[str, float]]) -> None:
+        self._bare, self._estimate = bare, estimate
+        self._document.emit("result")

@@ -1,0 +1,51 @@
+"""How the study is looked at: the view's settings, and the animation of the loading."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from fibrestudio.scene import quantities
+from fibrestudio.scene.view import View
+from fibrestudio.studio.state.conversion import Conversion
+from fibrestudio.studio.state.preferences import Preferences
+
+_CYCLE = 2.4  # seconds, of the animation
+
+
+class Looking:
+    def __init__(self, preferences: Preferences, notify: Callable[[], None]) -> None:
+        self._preferences, self._notify = preferences, notify
+        self.view = View(dark=preferences.get("dark") is True)
+        self.phase, self.playing = 1.0, False
+        self._began = 0.0
+
+    def reset(self) -> None:
+        self.view = View(dark=self.view.dark)
+
+    def set(self, **changes: Any) -> None:
+        """Change fields of `view`. Choosing another field to colour by unlocks its range."""
+        for part in ("fibre", "matrix"):
+            if changes.get(f"{part}_field", old := getattr(self.view, f"{part}_field")) != old:
+                changes.setdefault(f"{part}_range", None)
+        self.view = self.view.replace(**changes)
+        if "dark" in changes:
+            self._preferences.remember("dark", self.view.dark)
+        self._notify()
+
+    def play(self, playing: bool) -> None:
+        """Start or stop the animation of the loading. While it plays, the front end calls `tick`."""
+        self.playing, self.phase, self._began = playing, 1.0, time.monotonic()
+        self._notify()
+
+    def tick(self) -> None:
+        if self.playing:
+            self.phase = (1 + math.cos(2 * math.pi * (time.monotonic() - self._began) / _CYCLE)) / 2
+            self._notify()
+
+    def convert(self, change: Conversion) -> None:
+        for name, known in (("fibre", quantities.FIBRE), ("matrix", quantities.MATRIX)):
+            field, limits = getattr(self.view, f"{name}_field"), getattr(self.view, f"{name}_range")
+            if field and limits:
+                factor = change.factor(known[field].dimension)
+                self.view = self.view.replace(**{f"{name}_range": [each * factor for each in limits]})
