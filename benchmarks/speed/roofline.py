@@ -41,7 +41,7 @@ def rows():
     peak, bandwidth = 24 * 1024 * 20_000 / arithmetic, 3 * a.nbytes / streaming
     threads, n = kernels.set_threads(1), 128
     for name, extra in (("plain", None), ("sub-grid", empty_extra((n,) * 3) + 0.01)):
-        cells = Cells([np.full(n, 1 / n)] * 3, (1.0, 1.0), bbar=False, extra=extra)
+        cells = Cells([np.full(n, 1 / n)] * 3, (1.0, 1.0), "standard", extra=extra)
         u, out = np.random.default_rng(0).random((2, cells.size))
         ((seconds, _),) = best(lambda cells=cells, u=u, out=out: cells.apply(u, out))
         flops, traffic = (

@@ -135,7 +135,8 @@ def _homogenise(study: Study, boundary: Boundary, monitor: Monitor) -> Homogenis
         more_notes, more_warnings = periodic_remarks(study, placement, monitor)
         notes, warnings = notes + more_notes, warnings + more_warnings
 
-    measured, iterations = _six_solves(system, boundary, monitor)
+    measured, iterations, doubts = _six_solves(system, boundary, monitor)
+    warnings += doubts
     stiffness = Stiffness((measured + measured.T) / 2)
     asymmetry = float(np.linalg.norm(measured - stiffness.mandel) / np.linalg.norm(measured))
     if np.linalg.eigvalsh(stiffness.mandel)[0] <= 0:
@@ -167,20 +168,23 @@ def _homogenise(study: Study, boundary: Boundary, monitor: Monitor) -> Homogenis
     )
 
 
-def _six_solves(system: System, boundary: Boundary, monitor: Monitor) -> tuple[Floats, tuple[int, ...]]:
-    """Return the Mandel 6×6 just as the solves give it, a column from each, and their iterations."""
+def _six_solves(
+    system: System, boundary: Boundary, monitor: Monitor
+) -> tuple[Floats, tuple[int, ...], list[str]]:
+    """Return the Mandel 6×6 just as the solves give it, a column from each, with iterations and warnings."""
     given, measure = (
         ("stress", system.mean_strain) if boundary == "traction" else ("strain", system.mean_stress)
     )
-    columns, iterations = [], []
+    columns, iterations, warnings = [], [], list[str]()
     for index, (label, tensor) in enumerate(zip(Stiffness.ORDERING, BASIS, strict=True)):
         name = f"mean {given} {label}"
         within = step(monitor, f"Solving {name} ({index + 1} of 6)", index, 6)
         solution = _SOLVERS[boundary](system, name, tensor, within)
         columns.append(measure(solution) * MANDEL)
         iterations.append(len(solution.residuals) - 1)
+        warnings += solution.warnings
     matrix = np.column_stack(columns)
-    return np.linalg.inv(matrix) if boundary == "traction" else matrix, tuple(iterations)
+    return np.linalg.inv(matrix) if boundary == "traction" else matrix, tuple(iterations), warnings
 
 
 def _displaced(system: System, name: str, strain: Floats, monitor: Monitor) -> Solution:

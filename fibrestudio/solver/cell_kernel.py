@@ -6,6 +6,10 @@ coordinate, bilinear in two) which are orthogonal over the cell, so the energy i
 exactly by applying Hooke's law to each once. That costs less than a 27-point stencil, and lets every
 cell have its own size and stiffness.
 
+The standard brick shears when it is bent, and so locks. The enhanced one lets each varying part of the
+strain relax, as a beam's does: a linear part is in plane stress, which is what condensing the nine
+incompatible modes 1 − ξ², 1 − η² and 1 − ζ² gives, and a bilinear part is in uniaxial stress.
+
 A layer of cells at one x is walked as a single row, in which cell q has its first corner at node q.
 The slots where that row turns from one y to the next are given no volume.
 """
@@ -16,8 +20,8 @@ from numba import carray, types, uint64
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fibrestudio.solver.kernels import Triple, add, inline, kernel, mul, sub
-from fibrestudio.solver.tensors import PACKED
+from fibrestudio.solver.kernels import Triple, add, dot, inline, kernel, mul, sub
+from fibrestudio.solver.tensors import COMPONENT, PACKED
 
 _RUN = 96  # cells in one pass; their corner forces stay in the first-level cache
 _SPAN = 3 * _RUN + 8  # a corner's forces, with zeros either side
@@ -92,39 +96,95 @@ def _unfold(total: Triple, difference: Triple) -> tuple[Triple, Triple]:
 
 
 @inline
+def _entry(law: Any, extra: Any, i: int, q: int, row: int, column: int) -> float:
+    """Return one entry of the cell's 6×6 stiffness."""
+    lame_lambda, mu, _ = law
+    value = lame_lambda if row < 3 and column < 3 else 0.0
+    if row == column:
+        value += 2 * mu if row < 3 else mu
+    if extra is not None:
+        value += extra[uint64(i), uint64(PACKED[row, column]), uint64(q)]
+    return value
+
+
+@inline
+def _cofactors(law: Any, extra: Any, i: int, q: int, a: int, b: int, c: int) -> Any:
+    """Return the cofactors and the determinant of the stiffness among the components a, b and c."""
+    aa, bb = _entry(law, extra, i, q, a, a), _entry(law, extra, i, q, b, b)
+    cc, bc = _entry(law, extra, i, q, c, c), _entry(law, extra, i, q, b, c)
+    ac, ab = _entry(law, extra, i, q, a, c), _entry(law, extra, i, q, a, b)
+    first = (bb * cc - bc * bc, ac * bc - ab * cc, ab * bc - ac * bb)
+    second = (first[1], aa * cc - ac * ac, ab * ac - aa * bc)
+    third = (first[2], second[2], aa * bb - ab * ab)
+    return first, second, third, dot((aa, ab, ac), first)
+
+
+@inline
+def _relief(traction: Triple, law: Any, extra: Any, i: int, q: int, axis: int) -> Triple:
+    """Return the derivative of u along an axis that cancels a traction on the planes across it."""
+    a, b, c = COMPONENT[axis, 0], COMPONENT[axis, 1], COMPONENT[axis, 2]
+    first, second, third, determinant = _cofactors(law, extra, i, q, a, b, c)
+    return mul(-1 / determinant, (dot(first, traction), dot(second, traction), dot(third, traction)))
+
+
+@inline
 def _mode_forces(
-    m: Any, x: float, y: float, z: float, volume: float, laws: Any, extra: Any, i: int, q: int
+    m: Any, x: float, y: float, z: float, volume: float, mean: Any, locked: Any, extra: Any, i: int, q: int
 ) -> Any:
     """Return ∂energy/∂m. Each of x, y and z turns a mode into a derivative: it is 1 / (4h)."""
     m100, m010, m001, m110, m101, m011, m111 = m
-    mean, varying = laws
     fx, fy, fz = _hooke(mul(x, m100), mul(y, m010), mul(z, m001), mean, extra, i, q)
     f100, f010, f001 = mul(volume * x, fx), mul(volume * y, fy), mul(volume * z, fz)
 
-    _, xi_y, xi_z = _hooke(_ZERO, mul(y, m110), mul(z, m101), varying, extra, i, q)
-    eta_x, _, eta_z = _hooke(mul(x, m110), _ZERO, mul(z, m011), varying, extra, i, q)
-    zeta_x, zeta_y, _ = _hooke(mul(x, m101), mul(y, m011), _ZERO, varying, extra, i, q)
-    wx, wy, wz = volume / 3 * x, volume / 3 * y, volume / 3 * z
-    f110 = add(mul(wy, xi_y), mul(wx, eta_x))
-    f101 = add(mul(wz, xi_z), mul(wx, zeta_x))
-    f011 = add(mul(wz, eta_z), mul(wy, zeta_y))
+    # The parts of the gradient that are linear in ξ, η and ζ, each by its derivatives along x, y and z.
+    xi_x, xi_y, xi_z = _ZERO, mul(y, m110), mul(z, m101)
+    eta_x, eta_y, eta_z = mul(x, m110), _ZERO, mul(z, m011)
+    zeta_x, zeta_y, zeta_z = mul(x, m101), mul(y, m011), _ZERO
+    if locked is None:
+        varying = mean
+        xi_x = _relief(_hooke(xi_x, xi_y, xi_z, mean, extra, i, q)[0], mean, extra, i, q, 0)
+        eta_y = _relief(_hooke(eta_x, eta_y, eta_z, mean, extra, i, q)[1], mean, extra, i, q, 1)
+        zeta_z = _relief(_hooke(zeta_x, zeta_y, zeta_z, mean, extra, i, q)[2], mean, extra, i, q, 2)
+        first, second, third, determinant = _cofactors(mean, extra, i, q, 0, 1, 2)
+        fx = (determinant / first[0] * m111[0], 0.0, 0.0)  # Young's modulus times the stretch
+        fy = (0.0, determinant / second[1] * m111[1], 0.0)
+        fz = (0.0, 0.0, determinant / third[2] * m111[2])
+    else:
+        varying = locked
+        fx = _hooke(m111, _ZERO, _ZERO, locked, extra, i, q)[0]
+        fy = _hooke(_ZERO, m111, _ZERO, locked, extra, i, q)[1]
+        fz = _hooke(_ZERO, _ZERO, m111, locked, extra, i, q)[2]
 
-    fx = _hooke(m111, _ZERO, _ZERO, varying, extra, i, q)[0]
-    fy = _hooke(_ZERO, m111, _ZERO, varying, extra, i, q)[1]
-    fz = _hooke(_ZERO, _ZERO, m111, varying, extra, i, q)[2]
+    _, xi_fy, xi_fz = _hooke(xi_x, xi_y, xi_z, varying, extra, i, q)
+    eta_fx, _, eta_fz = _hooke(eta_x, eta_y, eta_z, varying, extra, i, q)
+    zeta_fx, zeta_fy, _ = _hooke(zeta_x, zeta_y, zeta_z, varying, extra, i, q)
+    wx, wy, wz = volume / 3 * x, volume / 3 * y, volume / 3 * z
+    f110 = add(mul(wy, xi_fy), mul(wx, eta_fx))
+    f101 = add(mul(wz, xi_fz), mul(wx, zeta_fx))
+    f011 = add(mul(wz, eta_fz), mul(wy, zeta_fy))
     f111 = add(add(mul(wx * x / 3, fx), mul(wy * y / 3, fy)), mul(wz * z / 3, fz))
     return f100, f010, f001, f110, f101, f011, f111
 
 
 @kernel
 def cell_forces(
-    start: int, stop: int, widths: Any, layer: Any, pitch: int, laws: Any, extra: Any, u: Any, out: Any
+    start: int,
+    stop: int,
+    widths: Any,
+    layer: Any,
+    pitch: int,
+    mean: Any,
+    locked: Any,
+    extra: Any,
+    u: Any,
+    out: Any,
 ) -> None:
     """Write the forces on the planes of nodes `start:stop`.
 
     `widths` are the cells' sizes along x. `layer` holds 1/(4 hy), 1/(4 hz) and hy·hz for each slot
-    of a layer. `pitch` is the number of nodes along z. `laws` are Hooke's law for the mean strain
-    and for the rest. `extra` is None, or a packed 6×6 to add, indexed [layer, entry, slot].
+    of a layer. `pitch` is the number of nodes along z. `mean` is Hooke's law for the mean strain,
+    and `locked` for the rest, or None to let that relax. `extra` is None, or a packed 6×6 to add,
+    indexed [layer, entry, slot].
     """
     forces = carray(_stack_memory(), 8 * _SPAN)  # type: ignore[call-arg]  # Numba passes `typing`
     forces[:] = 0.0
@@ -154,7 +214,7 @@ def cell_forces(
 
                 y, z, volume = layer[0, uint64(q)], layer[1, uint64(q)], width * layer[2, uint64(q)]
                 f100, f010, f001, f110, f101, f011, f111 = _mode_forces(
-                    modes, x, y, z, volume, laws, extra, i, q
+                    modes, x, y, z, volume, mean, locked, extra, i, q
                 )
 
                 (a0, c0), (a1, c1) = _unfold(_ZERO, f100), _unfold(f001, f101)

@@ -1,5 +1,6 @@
 """The stiffness of the grid's cells: the matrix, and whatever a law adds to each cell."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,20 +9,29 @@ from fibrestudio.arrays import Floats, Ints
 from fibrestudio.solver.cell_kernel import cell_forces
 from fibrestudio.solver.kernels import kernel, shared
 from fibrestudio.solver.tensors import COMPONENT, MANDEL, PACKED, isotropic_stress
+from fibrestudio.solver.vectors import inner
+from fibrestudio.study.settings import Element
+
+_OBLONG = 1.6  # the longest edge of a cell over its shortest, from which it counts as long
 
 
 class Cells:
     """The operator A on a tensor-product grid, never assembled.
 
     `widths` are the cells' sizes along each axis. `extra` holds the 21 packed components C_ijkl that
-    are added to each cell, shaped as `empty_extra` gives. With `bbar`, only a cell's mean strain
-    changes its volume.
+    are added to each cell, shaped as `empty_extra` gives. In the "bbar" `element` only a cell's mean
+    strain changes its volume; `cell_kernel` describes the "enhanced" one.
     """
 
     def __init__(
-        self, widths: list[Floats], lame: tuple[float, float], *, bbar: bool, extra: Floats | None = None
+        self,
+        widths: list[Floats],
+        lame: tuple[float, float],
+        element: Element,
+        *,
+        extra: Floats | None = None,
     ) -> None:
-        self.widths, self.lame, self.bbar, self.extra = widths, lame, bbar, extra
+        self.widths, self.lame, self.element, self.extra = widths, lame, element, extra
         self.shape = tuple(len(each) for each in widths)
         self.nodes = tuple(count + 1 for count in self.shape)
         self.size = 3 * int(np.prod(self.nodes))
@@ -30,33 +40,62 @@ class Cells:
         layer = np.zeros((3, self.shape[1], self.nodes[2]))
         layer[0, :, :-1], layer[1, :, :-1], layer[2, :, :-1] = 0.25 / hy, 0.25 / hz, hy * hz
         mean = (float(lame[0]), float(lame[1]), 0.0)
-        laws = (mean, (-2 / 3 * mean[1], mean[1], 1 / 3) if bbar else mean)
+        locked = {"standard": mean, "bbar": (-2 / 3 * mean[1], mean[1], 1 / 3), "enhanced": None}[element]
         slots = None if extra is None else extra.reshape(self.shape[0], 21, -1)
-        self._arguments = (widths[0], layer.reshape(3, -1), self.nodes[2], laws, slots)
+        self._arguments = (widths[0], layer.reshape(3, -1), self.nodes[2], mean, locked, slots)
 
     def apply(self, u: Floats, out: Floats) -> None:
         """out ← A u."""
         shared(cell_forces, self.nodes[0], self.work, *self._arguments, u, out)
 
+    def energy(self, u: Floats) -> float:
+        forces = np.empty_like(u)
+        self.apply(u, forces)
+        return inner(u, forces) / 2
+
     def extra_entry(self, row: int, column: int) -> Floats | float:
         """Return one added component for every cell."""
         return 0.0 if self.extra is None else self.extra[:, PACKED[row, column], :, :-1]
 
-    def diagonal(self) -> Floats:
-        """Return A's diagonal: exact for the plain matrix, and near enough for a smoother otherwise."""
+    def _corner_stiffness(self) -> Iterator[tuple[Floats, Floats]]:
+        """Yield, for x, y and z, each cell's stiffness against moving one corner: by stretch, and by shear.
+
+        They are exact for the plain matrix, and near enough for a smoother otherwise.
+        """
         lame_lambda, mu = self.lame
-        stretch = 9 / 16 * (lame_lambda + 2 / 3 * mu) + 4 / 3 * mu if self.bbar else lame_lambda + 2 * mu
+        # 9/16 of a node's stiffness is in the mean strain, 6/16 in the linear parts and 1/16 in the bilinear.
+        confined, young = lame_lambda + 2 * mu, mu * (3 * lame_lambda + 2 * mu) / (lame_lambda + mu)
+        stretch, shear = {
+            "standard": (confined, mu),
+            "bbar": ((9 * confined + 7 * 4 / 3 * mu) / 16, mu),
+            "enhanced": ((15 * confined - 6 * lame_lambda**2 / confined + young) / 16, 12 / 16 * mu),
+        }[self.element]
         h = np.ix_(*self.widths)
         weights = [h[0] * h[1] * h[2] / (9 * each**2) for each in h]
-        rows = [sum(self.extra_entry(a, b) for b in range(3)) for a in range(3)] if self.bbar else []
-        diagonal = np.empty((*self.nodes, 3))
+        rows = [sum(self.extra_entry(a, b) for b in range(3)) for a in range(3)]
         for c in range(3):
-            moduli = [(stretch if a == c else mu) + self.extra_entry(*COMPONENT[[c, c], a]) for a in range(3)]
-            if self.bbar:  # 7/16 of a node's stretch is in the modes that keep the volume
+            added = [self.extra_entry(*COMPONENT[[c, c], a]) for a in range(3)]
+            moduli = [stretch + each if a == c else shear * (1 + each / mu) for a, each in enumerate(added)]
+            if self.element != "standard":  # the varying parts of the strain feel little of the bulk modulus
                 moduli[c] -= 7 / 16 * (2 / 3 * rows[c] - sum(rows) / 9)
-            in_cells = sum(weight * np.maximum(each, 0) for weight, each in zip(weights, moduli, strict=True))
-            diagonal[..., c] = sum_at_corners(np.asarray(in_cells))
-        return diagonal.ravel()
+            parts = [weight * np.maximum(each, 0) for weight, each in zip(weights, moduli, strict=True)]
+            yield parts[c], parts[c - 1] + parts[c - 2]
+
+    def diagonal(self) -> Floats:
+        parts = [sum_at_corners(stretch + shear) for stretch, shear in self._corner_stiffness()]
+        return np.stack(parts, axis=-1).ravel()
+
+    def links(self) -> Floats:
+        """Return the enhanced brick's entry of A between each u_c and the next along the axis c."""
+        links = np.empty((*self.nodes, 3))
+        for c, (stretch, shear) in enumerate(self._corner_stiffness()):
+            links[..., c] = sum_at_corners(shear - stretch, ahead=c)
+        return links.ravel()
+
+    @property
+    def needs_lines(self) -> bool:
+        """Whether these are long enhanced bricks, which let each line of nodes along them zigzag cheaply."""
+        return self.element == "enhanced" and aspect(self.widths) > _OBLONG
 
     def coarsened(self, kept: list[Ints]) -> "Cells":
         """Return the operator on the grid of the `kept` planes, with the added stiffness averaged."""
@@ -69,8 +108,10 @@ class Cells:
                 fine / coarse[at] for fine, coarse, at in zip(self.widths, widths, parents, strict=True)
             ]
             _average(self.extra, tuple(parents), tuple(shares), extra)
-        # Not B-bar: modes that keep a coarse cell's volume still change those of the fine cells in it.
-        return Cells(widths, self.lame, bbar=False, extra=extra)
+        # Modes that keep a coarse cell's volume still change those of the fine cells in it, so the
+        # standard brick is the better likeness, unless it would lock in bending.
+        element: Element = "enhanced" if self.needs_lines and aspect(widths) > _OBLONG else "standard"
+        return Cells(widths, self.lame, element, extra=extra)
 
     def strain(self, u: Floats) -> Floats:
         """Return the mean strain in each cell."""
@@ -95,13 +136,20 @@ def empty_extra(shape: tuple[int, ...]) -> Floats:
     return np.zeros((shape[0], 21, shape[1], shape[2] + 1))
 
 
-def sum_at_corners(values: Floats) -> Floats:
-    """Return, at each node, the sum of the values of the cells that touch it."""
+def aspect(widths: list[Floats]) -> float:
+    """Return a typical cell's longest edge over its shortest."""
+    means = [float(each.mean()) for each in widths]
+    return max(means) / min(means)
+
+
+def sum_at_corners(values: Floats, ahead: int | None = None) -> Floats:
+    """Return, at each node, the sum over the cells that touch it, or only those `ahead` along one axis."""
     total = np.zeros(np.add(values.shape, 2))
     total[1:-1, 1:-1, 1:-1] = values
-    total = total[1:] + total[:-1]
-    total = total[:, 1:] + total[:, :-1]
-    return total[:, :, 1:] + total[:, :, :-1]
+    for axis in range(3):
+        planes = total.swapaxes(0, axis)
+        total = (planes[1:] if axis == ahead else planes[1:] + planes[:-1]).swapaxes(0, axis)
+    return total
 
 
 @kernel

@@ -28,7 +28,8 @@ def conjugate_gradients(
 ) -> list[float]:
     """Improve x until A x = b, and return the relative residual at the start and after each iteration.
 
-    The residual that the iteration carries drifts from the true one, so that is checked at the end.
+    The residual that the iteration carries drifts from the true one, so the last is worked out afresh. It
+    exceeds the tolerance only where rounding allows no better.
     """
     scale = norm(b)
     if scale == 0:
@@ -52,7 +53,7 @@ def conjugate_gradients(
         combine(1, r, -best, z)
     history = [norm(r) / scale]
     report(history)
-    residual = history[0]
+    residual, stalls = history[0], 0
     for _ in range(_MOST_RESTARTS):
         before = np.inf
         while residual > tolerance and len(history) <= limit:
@@ -69,13 +70,21 @@ def conjugate_gradients(
             combine(1, x, product / curvature, p)
             combine(1, r, -product / curvature, z)
             before, residual = product, norm(r) / scale
+            if residual > tolerance:
+                history.append(residual)
+                report(history)
+        converged, residual = residual <= tolerance, true_residual()
+        if converged and before < np.inf:
             history.append(residual)
             report(history)
-        carried, residual = residual, true_residual()
-        if carried <= tolerance and (residual <= 2 * tolerance or residual <= _rounding(level, x) / scale):
-            if residual > _WORST_ROUNDING and residual > 2 * tolerance:
-                break
+        if residual <= tolerance:
             return history
+        if converged and residual <= _rounding(level, x) / scale:
+            stalls += 1
+            if residual > _WORST_ROUNDING:
+                break
+            if stalls > 1 or residual > 10 * tolerance:
+                return [max(each, residual) for each in history]  # what was carried below it was not real
         if len(history) > limit:
             break
     raise SolveError(

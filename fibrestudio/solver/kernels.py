@@ -9,23 +9,29 @@ Numba's cache watches only a kernel's own file: after editing this one, delete `
 
 import os
 from collections.abc import Callable
-from functools import cache, partial
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from itertools import pairwise
-from threading import Lock
 from typing import Any
 
 import numba
 
-from fibrestudio.solver.compiling import kernel as kernel
-from fibrestudio.solver.team import Helper
-
 Triple = tuple[float, float, float]
 
-_LEAST_WORK = 150_000  # multiply-adds that repay waking a thread
+_LEAST_WORK = 600_000  # multiply-adds that repay waking a thread
 _threads: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 
 _INLINED: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function to be cached, and to run free of the GIL."""
+    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write a cache
+        return numba.njit(**options)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
@@ -45,32 +51,27 @@ def set_threads(count: int) -> int:
 
 
 @cache
-def _team(process: int) -> tuple[Lock, list[Helper]]:
-    """Return this process's helpers, and who has them. A forked child has lost its parent's threads."""
-    return Lock(), []
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Return this process's threads, which start as they are needed. A forked child needs its own."""
+    return ThreadPoolExecutor(thread_name_prefix="fibrestudio-kernel")
 
 
 def shared(function: Callable[..., Any], count: int, work: float, *arguments: Any) -> list[Any]:
     """Call `function(start, stop, *arguments)` on parts of `range(count)`, and return the results."""
     parts = min(_threads, count, int(work / _LEAST_WORK))
-    taken, helpers = _team(os.getpid())
-    if parts < 2 or not taken.acquire(blocking=False):  # another solve may be using the other cores
+    if parts < 2:
         return [function(0, count, *arguments)]
+    first, *others = pairwise(count * part // parts for part in range(parts + 1))
+    futures = [_pool(os.getpid()).submit(function, *span, *arguments) for span in others]
     try:
-        while len(helpers) < parts - 1:
-            helpers.append(Helper(len(helpers) + 1))
-        first, *others = pairwise(count * part // parts for part in range(parts + 1))
-        posted = [
-            (h, h.post(partial(function, *span, *arguments)))
-            for h, span in zip(helpers, others, strict=False)
-        ]
-        return [function(*first, *arguments), *(helper.finish(future) for helper, future in posted)]
+        results = [function(*first, *arguments)]
+        for future, span in zip(futures, others, strict=True):
+            # On a busy machine no thread may have begun it yet, and then it is quicker to do it here.
+            results.append(function(*span, *arguments) if future.cancel() else future.result())
+        return results
     except BaseException:
-        for helper in helpers:
-            helper.withdraw()
+        wait([future for future in futures if not future.cancel()])  # none may write after we return
         raise
-    finally:
-        taken.release()
 
 
 @inline

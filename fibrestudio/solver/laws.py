@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from fibrestudio.errors import InputError
 from fibrestudio.study import Material, Study
 
-BBAR_ABOVE = 0.45  # Poisson's ratio
-
 
 @dataclass(frozen=True)
 class RodModuli:
@@ -14,11 +12,6 @@ class RodModuli:
 
     iso: float
     axial: float
-
-
-def uses_bbar(study: Study) -> bool:
-    element = study.model.element
-    return element == "bbar" or (element == "auto" and study.matrix.engineering[1] > BBAR_ABOVE + 1e-12)
 
 
 def rod_moduli(study: Study, index: int) -> RodModuli:

@@ -42,9 +42,13 @@ class Level:
         self.forces(u, out)
         self.constrain(out)
 
+    def diagonal(self) -> Floats:
+        """Return an estimate of diag(A), regardless of constraints."""
+        return sum((term.diagonal() for term in self.terms), self.cells.diagonal())
+
     def inverse_diagonal(self) -> Floats:
         """Return 1 / diag(A) for the free unknowns, and zero for the others."""
-        diagonal = sum((term.diagonal() for term in self.terms), self.cells.diagonal())
+        diagonal = self.diagonal()
         self.constrain(diagonal)
         return np.divide(1, diagonal, out=np.zeros(len(diagonal)), where=diagonal > 0)
 

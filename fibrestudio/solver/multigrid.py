@@ -1,64 +1,21 @@
 """Geometric multigrid: one V-cycle over nested grids, as a preconditioner."""
 
 from copy import copy
-from functools import cache
-from typing import Any
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
-from threadpoolctl import ThreadpoolController
 
 from fibrestudio.arrays import Floats
-from fibrestudio.errors import SolveError
 from fibrestudio.progress import SILENT, Monitor
-from fibrestudio.solver.level import CALL, Level
-from fibrestudio.solver.rigid import motion_fields
+from fibrestudio.solver.coarsest import Coarsest, band_entries
+from fibrestudio.solver.level import Level
 from fibrestudio.solver.rod_term import RodTerm
-from fibrestudio.solver.smoothers import Jacobi, RodBlock, rod_block
+from fibrestudio.solver.smoothers import Jacobi, RodBlock, jacobi, rod_block
 from fibrestudio.solver.transfer import Transfer, coarsen
 from fibrestudio.solver.vectors import combine
 
-_MOST_DIRECT = 500  # unknowns on the coarsest grid
-_DIRECT_BUDGET = 10  # applications of the finest operator that probing the coarsest may cost
-_LEAST_BUDGET = 450 * CALL  # a small problem can afford more than its share
-
-
-@cache
-def _blas() -> Any:
-    return ThreadpoolController()
-
-
-class Direct:
-    """The coarsest level's inverse. Its matrix is found by applying it to each unit vector."""
-
-    def __init__(self, level: Level, motions: Floats) -> None:
-        size = level.cells.size
-        free = np.ones(size)
-        level.constrain(free)
-        self.free = np.flatnonzero(free)
-        matrix, units = np.empty((len(self.free), size)), np.eye(size)
-        for row, unknown in zip(matrix, self.free, strict=True):
-            level.apply(units[unknown], row)
-        matrix = matrix[:, self.free]
-        self.factor = None
-        if not len(matrix):
-            return
-        with _blas().limit(limits=1):
-            if fields := motion_fields(level.cells.widths, motions):
-                basis = np.linalg.qr(np.array(fields).T[self.free])[0]
-                matrix += max(matrix.diagonal().mean(), level.cells.diagonal().mean()) * basis @ basis.T
-            try:
-                self.factor = cho_factor(matrix + 1e-13 * np.diag(matrix.diagonal()))
-            except (LinAlgError, ValueError):
-                raise SolveError(
-                    "The stiffness is not positive definite to within rounding. Bring the moduli closer "
-                    "together, or the box nearer to a cube."
-                ) from None
-
-    def solve(self, b: Floats, x: Floats) -> None:
-        x[:] = 0
-        if self.factor:
-            x[self.free] = cho_solve(self.factor, b[self.free], check_finite=False)
+_SMALL = 400  # unknowns; a grid with no more is coarse enough
+_LONGEST = 2.1  # the longest cell that is worth making, in thicknesses of the box
+_LARGEST_BAND = 1e8  # numbers in the coarsest grid's factor
 
 
 class Multigrid:
@@ -69,17 +26,14 @@ class Multigrid:
         self.levels = [level]
         self.smoothers: list[Jacobi | RodBlock] = []
         self.transfers: list[Transfer] = []
-        budget = max(_DIRECT_BUDGET * level.work, _LEAST_BUDGET)
-        while level.cells.size > _MOST_DIRECT or level.cells.size * level.work > budget:
+        while (transfer := coarsen(level.cells.widths)) and not _coarse_enough(level, transfer):
             monitor.check()
-            if (transfer := coarsen(level.cells.widths)) is None:
-                break
             exact = None if self.smoothers else rod_block(level)
-            self.smoothers.append(exact or Jacobi(level))
+            self.smoothers.append(exact or jacobi(level))
             self.transfers.append(transfer)
             level = (_relaxed(level) if exact else level).coarsened(transfer)
             self.levels.append(level)
-        self.direct = Direct(level, motions)
+        self.direct = Coarsest(level, motions)
         self._vectors = [np.empty((2, each.cells.size)) for each in self.levels[1:]]
 
     def adapted(self, level: Level) -> "Multigrid | None":
@@ -88,7 +42,7 @@ class Multigrid:
             return None
         cycle, level = copy(self), _thinned(level)
         cycle.levels = [level, *self.levels[1:]]
-        cycle.smoothers = [Jacobi(level, self.smoothers[0].largest), *self.smoothers[1:]]
+        cycle.smoothers = [jacobi(level, self.smoothers[0].largest), *self.smoothers[1:]]
         return cycle
 
     def apply(self, b: Floats, x: Floats, depth: int = 0) -> None:
@@ -111,8 +65,17 @@ class Multigrid:
 
     def be_cautious(self) -> None:
         """Shorten the smoothers' steps, after an eigenvalue estimate proved too low."""
-        for smoother in self.smoothers:
+        for smoother in (*self.smoothers, self.direct):
             smoother.largest *= 1.5
+
+
+def _coarse_enough(level: Level, next_step: Transfer) -> bool:
+    """Say whether to stop: the grid is small, or the next would be too coarse to bend as the box does."""
+    widths = level.cells.widths
+    merged = np.array([len(planes) <= len(each) for planes, each in zip(next_step.kept, widths, strict=True)])
+    slender = next_step.spacing[merged].max() > _LONGEST * min(each.sum() for each in widths)
+    slender &= not level.periodicity  # a periodic slice cannot bend
+    return level.cells.size <= _SMALL or (slender and band_entries(level.cells.nodes) <= _LARGEST_BAND)
 
 
 def _thinned(level: Level) -> Level:

@@ -15,7 +15,9 @@ from fibrestudio.solver.constraints import Held
 from fibrestudio.solver.grid import Grid, lattice, on_face
 from fibrestudio.solver.loading import Loading
 from fibrestudio.solver.tensors import COMPONENT, IDENTITY, MANDEL, PACKED
-from fibrestudio.solver.terms import Term
+from fibrestudio.solver.terms import MatrixTerm, Term
+from fibrestudio.solver.transfer import Transfer
+from fibrestudio.study.settings import Element
 
 # The square of a linear function has a mean on a face at most 4 times its mean in the cell. So the
 # form is stable once γ h exceeds 4 × the cell's stiffness along n × the held faces that it touches.
@@ -37,6 +39,25 @@ def _shapes(local: Floats, spacing: Floats) -> tuple[Floats, Floats]:
     return values.reshape(-1, 3, 24), strain.reshape(-1, 6, 24)
 
 
+def _tractions(element: Element, stiffness: Floats, local: Floats, spacing: Floats, normal: int) -> Floats:
+    """Return, for each cell and each point of its face, the map from its 24 unknowns to σ·n."""
+    rows, centre = COMPONENT[normal], np.full((1, 3), 0.5)
+    mean = _shapes(centre, spacing)[1]
+    if element != "enhanced":
+        strain = _shapes(local, spacing)[1]
+        if element == "bbar":
+            strain[:, :3] += (mean - strain)[:, :3].sum(axis=1, keepdims=True) / 3
+        return stiffness[:, None, rows] @ strain
+    tractions = stiffness[:, None, rows] @ mean
+    for axis in {0, 1, 2} - {normal}:  # each linear part of the strain is in plane stress
+        across = stiffness[:, COMPONENT[axis]]
+        relief = np.linalg.solve(across[:, :, COMPONENT[axis]], across)
+        relaxed = stiffness - across.swapaxes(1, 2) @ relief
+        linear = _shapes(np.where(np.arange(3) == axis, local, centre), spacing)[1] - mean
+        tractions = tractions + relaxed[:, None, rows] @ linear
+    return tractions
+
+
 class WeakFace:
     """One held face's terms."""
 
@@ -47,10 +68,7 @@ class WeakFace:
         gauss = [0.5 + np.array([-0.5, 0.5]) / 3**0.5] * 3
         gauss[normal] = np.array([float(face % 2)])
         local = lattice(gauss).reshape(-1, 3)
-        values, strain = _shapes(local, h)
-        if cells.bbar:
-            mean = _shapes(np.full((1, 3), 0.5), h)[1]
-            strain[:, :3] += (mean - strain)[:, :3].sum(axis=1, keepdims=True) / 3
+        values = _shapes(local, h)[0]
 
         index = np.indices(grid.cells, dtype=np.int32)[:, *on_face(face)].reshape(3, -1).T
         nodes = np.ravel_multi_index(tuple((index[:, None] + _CORNERS).transpose(2, 0, 1)), grid.nodes)
@@ -62,21 +80,22 @@ class WeakFace:
         stiffness = np.broadcast_to(stiffness, (len(index), 6, 6))
         if cells.extra is not None:
             stiffness = stiffness + cells.extra[index[:, 0], :, index[:, 1], index[:, 2]][:, PACKED]
-        rows = stiffness[:, COMPONENT[normal]]
-        acoustic = np.linalg.eigvalsh(rows[:, :, COMPONENT[normal]])[:, -1]
+        acoustic = np.linalg.eigvalsh(stiffness[:, COMPONENT[normal]][:, :, COMPONENT[normal]])[:, -1]
         self._penalty = 1.5 * _STABLE * touching * acoustic / h[normal]
         self._penalty += _FIRM * fibres[self._unknowns].max(axis=1) * h[normal] / grid.cell_volume
 
         mask = np.array(held)[:, None] * np.sqrt(grid.cell_volume / h[normal] / 4)
         self._root_weights = mask[:, 0]
         self._values = (mask * values).reshape(12, 24)
-        flux = (1 if face % 2 else -1) * mask * (rows[:, None] @ strain)
+        flux = (1 if face % 2 else -1) * mask * _tractions(cells.element, stiffness, local, h, normal)
         self._flux = flux.reshape(-1, 12, 24)
         self._pull = self._penalty[:, None, None] * self._values - self._flux
         self._size = cells.size
 
-    def matrix(self) -> coo_array:
-        blocks = self._values.T @ self._pull - self._flux.swapaxes(1, 2) @ self._values
+    def matrix(self, *, flux: bool = True) -> coo_array:
+        blocks = self._penalty[:, None, None] * (self._values.T @ self._values)
+        if flux:
+            blocks -= self._values.T @ self._flux + self._flux.swapaxes(1, 2) @ self._values
         rows, columns = np.broadcast_arrays(self._unknowns[:, :, None], self._unknowns[:, None])
         return coo_array((blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(self._size,) * 2)
 
@@ -93,6 +112,17 @@ class WeakFace:
         traction = self._penalty[:, None] * self._target(loading)
         traction -= np.einsum("cqa,ca->cq", self._pull, u[self._unknowns])
         return traction.reshape(-1, 3).sum(axis=0) * self._root_weights
+
+
+class WeakTerm(MatrixTerm):
+    """All the faces' terms. Coarser grids keep only the penalty, since their cells may not bound the flux."""
+
+    def __init__(self, faces: list[WeakFace]) -> None:
+        super().__init__(sum(face.matrix().tocsr() for face in faces))
+        self._faces = faces
+
+    def coarsened(self, transfer: Transfer) -> MatrixTerm:
+        return MatrixTerm(sum(face.matrix(flux=False).tocsr() for face in self._faces)).coarsened(transfer)
 
 
 def weak_faces(grid: Grid, cells: Cells, held: Held, terms: Sequence[Term]) -> list[WeakFace]:

@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigvalsh_tridiagonal
+from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.sparse import block_array, diags_array, identity
 
 from fibrestudio.arrays import Floats
-from fibrestudio.errors import SolveError
+from fibrestudio.solver.lanczos import lanczos
 from fibrestudio.solver.level import Level
 from fibrestudio.solver.rod_kernels import LENGTH
 from fibrestudio.solver.rod_matrices import mass_matrix, stiffness_matrix
 from fibrestudio.solver.rod_term import RodTerm
 from fibrestudio.solver.sparse_term import factorised
 from fibrestudio.solver.terms import by_component
-from fibrestudio.solver.vectors import combine, inner, norm, product, relax
+from fibrestudio.solver.vectors import combine, norm, product, relax
 
 _LANCZOS_STEPS = 8
 _MARGIN = 1.12  # over the estimate of the largest eigenvalue, which is from below
@@ -28,40 +28,65 @@ class Jacobi:
     """Jacobi steps whose weights are the roots of a Chebyshev polynomial."""
 
     def __init__(self, level: Level, largest: float | None = None) -> None:
-        self.level, self.inverse_diagonal = level, level.inverse_diagonal()
-        self.scratch = np.empty(level.cells.size)
-        self.largest = largest or _MARGIN * self._largest_eigenvalue()
+        self.level, self.scratch = level, np.empty(level.cells.size)
+        self._prepare()
+        self.largest = largest or 1.0
+        if largest is None:
+            for found in lanczos(level.apply, self._divide, level.cells.size, _LANCZOS_STEPS):
+                self.largest = _MARGIN * found[-1]
 
-    def _largest_eigenvalue(self) -> float:
-        """Estimate it for D⁻¹A, by Lanczos from a fixed random start."""
-        scale = np.sqrt(self.inverse_diagonal)
-        v = (np.random.default_rng(0).random(len(scale)) - 0.5) * (scale > 0)
-        before, scaled, size = np.zeros(len(v)), np.empty(len(v)), norm(v)
-        alphas: list[float] = []
-        betas: list[float] = []
-        while size > 1e-8 and len(alphas) < _LANCZOS_STEPS:
-            combine(1 / size, v, 0, before)
-            product(scaled, 1.0, scale, v)
-            self.level.apply(scaled, self.scratch)
-            product(scaled, 1.0, scale, self.scratch)
-            alphas.append(inner(scaled, v))
-            combine(-size, before, 1, scaled)
-            combine(1, before, -alphas[-1], v)
-            v, before, size = before, v, inner(before, before) ** 0.5
-            betas.append(size)
-        if not np.isfinite([*alphas, *betas]).all():
-            raise SolveError("The stiffness overflowed. Use units in which sizes and moduli are nearer 1.")
-        return float(eigvalsh_tridiagonal(alphas, betas[:-1])[-1]) if alphas else 1.0
+    def _prepare(self) -> None:
+        self.inverse_diagonal = self.level.inverse_diagonal()
+
+    def _divide(self, b: Floats, x: Floats, weight: float = 1.0) -> None:
+        product(x, weight, self.inverse_diagonal, b)
+
+    def _relax(self, b: Floats, x: Floats, weight: float) -> None:
+        relax(x, weight, self.inverse_diagonal, b, self.scratch)
 
     def smooth(self, b: Floats, x: Floats, *, from_zero: bool) -> None:
         for step in range(_DEGREE):
             root = (1 + np.cos(np.pi * (step + 0.5) / _DEGREE)) / 2
             weight = 1 / (self.largest * (root + (1 - root) / _SMOOTHED))
             if from_zero and step == 0:
-                product(x, weight, self.inverse_diagonal, b)
+                self._divide(b, x, weight)
             else:
                 self.level.apply(x, self.scratch)
-                relax(x, weight, self.inverse_diagonal, b, self.scratch)
+                self._relax(b, x, weight)
+
+
+class LineJacobi(Jacobi):
+    """Jacobi steps that solve for each component along a whole line of nodes in its own direction.
+
+    A long enhanced brick feels the shear of only the mean of its two ends. A zigzag along it then costs
+    far less than the diagonal says, and plain Jacobi would hardly damp it.
+    """
+
+    def _prepare(self) -> None:
+        level, index = self.level, np.arange(self.level.cells.size).reshape(*self.level.cells.nodes, 3)
+        self._order = np.concatenate([np.moveaxis(index[..., c], c, -1).ravel() for c in range(3)])
+        self._share = np.ones(level.cells.size)  # of each unknown that a node stands for: none, if held
+        level.constrain(self._share)
+        level.complete(self._share)
+        np.divide(1, self._share, out=self._share, where=self._share > 0)
+        free = self._share[self._order] > 0
+        links = level.cells.links()[self._order][:-1] * free[:-1] * free[1:]
+        self._factors = dpttrf(level.diagonal()[self._order], links)[:2]
+
+    def _divide(self, b: Floats, x: Floats, weight: float = 1.0) -> None:
+        x[:] = b
+        self.level.complete(x)
+        x[self._order] = dpttrs(*self._factors, (self._share * x)[self._order])[0]
+        x *= weight * self._share
+        self.level.constrain(x)
+
+    def _relax(self, b: Floats, x: Floats, weight: float) -> None:
+        self._divide(b - self.scratch, self.scratch, weight)
+        x += self.scratch
+
+
+def jacobi(level: Level, largest: float | None = None) -> Jacobi:
+    return (LineJacobi if level.cells.needs_lines else Jacobi)(level, largest)
 
 
 class RodBlock:

@@ -9,11 +9,12 @@ from time import perf_counter
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
 from fibrestudio.solver import limits
+from fibrestudio.solver.grid_checks import grid_warnings
+from fibrestudio.solver.load_checks import load_warnings
 from fibrestudio.solver.loading import Loading
 from fibrestudio.solver.measure import measure
 from fibrestudio.solver.result import Result
 from fibrestudio.solver.rigid import check_balance
-from fibrestudio.solver.validity import result_warnings
 from fibrestudio.solver.warmup import ensure_compiled
 from fibrestudio.solver.workspace import Workspace
 from fibrestudio.study import Study
@@ -71,7 +72,11 @@ def solve(
             workspace.remember(loading, solution)
         with clock.timing("results"):
             results[loading.name] = measure(system, loading, solution)
-        warnings += [*solution.warnings, *result_warnings(results[loading.name], solution.response)]
+            warnings += [*solution.warnings, *load_warnings(system, loading, solution, results[loading.name])]
+    with clock.timing("results"):
+        for load in study.loads:
+            monitor.check()
+            warnings += grid_warnings(study.box, study.matrix, load)
     return Result(
         study=study,
         grid=system.grid,

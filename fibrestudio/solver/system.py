@@ -14,14 +14,12 @@ from fibrestudio.solver.cg import conjugate_gradients
 from fibrestudio.solver.constraints import NOTHING_HELD, Held
 from fibrestudio.solver.grid import Grid
 from fibrestudio.solver.immersed import Immersed, Response
-from fibrestudio.solver.laws import uses_bbar
 from fibrestudio.solver.level import Level
 from fibrestudio.solver.loading import Loading
 from fibrestudio.solver.multigrid import Multigrid
-from fibrestudio.solver.nitsche import WeakFace, weak_faces
+from fibrestudio.solver.nitsche import WeakFace, WeakTerm, weak_faces
 from fibrestudio.solver.rigid import RigidMotions, free_motions, motion_fields
 from fibrestudio.solver.rods import Rods
-from fibrestudio.solver.terms import MatrixTerm
 from fibrestudio.solver.thin import ThinFibres
 from fibrestudio.solver.validity import validity_warnings
 from fibrestudio.study import Study
@@ -82,9 +80,7 @@ class System:
         )
         monitor.check()
         widths = [np.full(n, h) for n, h in zip(self.grid.cells, self.grid.spacing, strict=True)]
-        self.cells = Cells(
-            widths, study.matrix.lame, bbar=uses_bbar(study), extra=self.immersed.cell_stiffness()
-        )
+        self.cells = Cells(widths, study.matrix.lame, study.element, extra=self.immersed.cell_stiffness())
         self.volume_fraction = self.immersed.volume / self.grid.volume
         self.warnings = (*placement.warnings, *self.immersed.warnings, *validity_warnings(study, placement))
         self._supported: Supported | None = None
@@ -102,7 +98,7 @@ class System:
                 else []
             )
             if weak:
-                terms = [*terms, MatrixTerm(sum(face.matrix().tocsr() for face in weak))]
+                terms = [*terms, WeakTerm(weak)]
             level = Level(self.cells, terms, NOTHING_HELD if weak else held, periodic=self.periodic)
             motions = np.eye(6)[:3] if self.periodic else free_motions(np.array(self.grid.size), held)
             rigid = RigidMotions(self.grid, motion_fields(self.cells.widths, motions))
@@ -150,7 +146,10 @@ class System:
         residuals = self._iterate(setup, loading.name, b, x, monitor)
         x += lift
         x[fixed] = given
-        return Solution(loading.name, x, self.immersed.respond(x, loading.held), residuals, tuple(warnings))
+        response = self.immersed.respond(x, loading.held)
+        return Solution(
+            loading.name, x, response, residuals, (*warnings, *self._short(loading.name, residuals))
+        )
 
     def solve_strain(self, name: str, strain: Floats, monitor: Monitor = SILENT) -> Solution:
         """Solve a periodic cell whose mean strain is the symmetric 3×3 `strain`."""
@@ -161,7 +160,18 @@ class System:
         b += self.immersed.strain_force(strain, NOTHING_HELD)
         b *= -1
         residuals = self._iterate(setup, name, b, x, monitor)
-        return Solution(name, x + uniform, self.immersed.respond(x, NOTHING_HELD, strain), residuals)
+        response = self.immersed.respond(x, NOTHING_HELD, strain)
+        return Solution(name, x + uniform, response, residuals, self._short(name, residuals))
+
+    def _short(self, name: str, residuals: list[float]) -> tuple[str, ...]:
+        """Warn of a solve that rounding stopped short of the tolerance."""
+        if residuals[-1] <= (tolerance := self.study.model.tolerance):
+            return ()
+        return (
+            f"{name}: rounding keeps the residual at {residuals[-1]:.2g}, above model.tolerance of "
+            f"{tolerance:g}. That is usual in a slender box or at a high contrast, and the forces still "
+            "balance to that share of the load. Raise model.tolerance to accept it.",
+        )
 
     def _iterate(self, setup: Supported, name: str, b: Floats, x: Floats, monitor: Monitor) -> list[float]:
         model, gross = self.study.model, np.abs(b).max()

@@ -11,16 +11,18 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
 
 import llvmlite.binding
 import numba
 
 from fibrestudio.progress import SILENT, Monitor
 from fibrestudio.solver.cell_kernel import cell_forces
-from fibrestudio.solver.team import Helper
 
 PHASE = "Compiling the solver (only the first time)"
 _TYPICAL_SECONDS = 25
@@ -43,33 +45,42 @@ def _stamp() -> Path | None:
 
 
 @cache
-def _child() -> tuple[subprocess.Popen[bytes], float]:
+def _child() -> tuple[subprocess.Popen[bytes], IO[bytes], float]:
     """Start the one compiling process. It outlives a cancelled solve, but not this process."""
+    errors = TemporaryFile()  # noqa: SIM115
     paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
     child = subprocess.Popen(
         [sys.executable, "-P", "-c", f"import {__name__} as warmup; warmup.compile_here()"],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(paths)},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stderr=errors,
     )
     atexit.register(child.terminate)
-    return child, time.monotonic()
+    return child, errors, time.monotonic()
 
 
 def ensure_compiled(monitor: Monitor = SILENT) -> None:
-    """Return once the kernels are in the cache. If the child fails, they compile when first called."""
+    """Return once the kernels are in the cache. If the child fails, say why; they compile when called."""
     if _ready.is_set():
         return
     stamp = _stamp()
     if stamp is not None and not stamp.exists() and not getattr(sys, "frozen", False):
         with suppress(OSError):
             with _lock:
-                child, started = _child()
+                child, errors, started = _child()
             while child.poll() is None:
                 elapsed = time.monotonic() - started
                 monitor.report(PHASE, 1 - 0.25 ** (elapsed / _TYPICAL_SECONDS))
                 time.sleep(0.1)
+            if child.returncode:
+                errors.seek(0)
+                warnings.warn(
+                    "The solver could not be compiled in the background, so it compiles as it goes, which "
+                    f"is slow. The compiler said:\n{errors.read().decode(errors='replace')[-2000:]}",
+                    RuntimeWarning,
+                    stacklevel=2,
+                )
     _ready.set()
 
 
@@ -80,10 +91,9 @@ def compile_here() -> None:
 
     stamp = _stamp()
     _ready.set()
-    Helper(1)
     for law in ("subgrid", "paper"):
         study = {
-            "box": {"cells": 6},
+            "box": {"cells": 8},
             "matrix": {"young": 1, "poisson": 0.3},
             "fibres": [
                 {"material": {"young": 9, "poisson": 0.2}, "listed": [[0, 0.2, 0.3, 1, 0.6, 0.5, 0.05]]}

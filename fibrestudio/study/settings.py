@@ -9,10 +9,12 @@ from fibrestudio.study.spec import Count, Dimension, Positive, Spec, Three, Vect
 from fibrestudio.units import length_unit
 
 Law = Literal["subgrid", "paper", "truss", "solid"]
+Element = Literal["standard", "bbar", "enhanced"]
 Average = Literal["surface", "disc", "centreline"]
 LengthUnit = Literal["nm", "µm", "mm", "cm", "m", "in"]
 StressUnit = Literal["Pa", "kPa", "MPa", "GPa", "psi", "ksi"]
 
+BBAR_ABOVE = 0.45  # the Poisson's ratio above which the standard brick locks in volume
 MOST_CELLS = 4096  # along one edge; memory is checked separately, before solving
 
 
@@ -106,9 +108,10 @@ class Model(Spec):
     dirichlet: Literal["strong", "nitsche"] = described(
         "Supports", "Impose displacements at the nodes, or weakly by Nitsche's method.", default="strong"
     )
-    element: Literal["auto", "standard", "bbar"] = described(
+    element: Literal["auto", "standard", "bbar", "enhanced"] = described(
         "Element",
-        "bbar does not lock in a nearly incompressible matrix. auto uses it above ν = 0.45.",
+        "enhanced does not lock in bending or in a nearly incompressible matrix, and auto uses it under "
+        "subgrid. Under the other laws auto uses the standard brick, or bbar above ν = 0.45.",
         default="auto",
     )
     tolerance: Positive = described(
@@ -122,6 +125,8 @@ class Model(Spec):
     def _usable(self) -> Self:
         if not 1e-14 <= self.tolerance <= 1e-2:
             raise refuse("tolerance", f"is {self.tolerance:g}; it must be between 1e-14 and 0.01.")
+        if (self.law, self.element) == ("solid", "enhanced"):
+            raise refuse("element", 'is "enhanced", which the solid law cannot take; use "auto".')
         if (self.fibre_cells or 0) > 100_000:
             raise refuse("fibre_cells", f"is {self.fibre_cells}; the limit is 100000.")
         return self

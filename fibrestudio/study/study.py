@@ -12,7 +12,7 @@ from fibrestudio.study.family import Family
 from fibrestudio.study.loads import Load
 from fibrestudio.study.material import Material
 from fibrestudio.study.problems import Problem, SpecError, refuse
-from fibrestudio.study.settings import Box, Model, Units
+from fibrestudio.study.settings import BBAR_ABOVE, Box, Element, Model, Units
 from fibrestudio.study.spec import Spec, described
 from fibrestudio.units import PASCALS, length_factor
 
@@ -73,6 +73,15 @@ class Study(Spec):
 
     def _repr_html_(self) -> str:
         return showing.presenter.html(self)
+
+    @property
+    def element(self) -> Element:
+        """The brick in force, with "auto" decided."""
+        if self.model.element != "auto":
+            return self.model.element
+        if self.model.law == "subgrid":
+            return "enhanced"
+        return "bbar" if self.matrix.engineering[1] > BBAR_ABOVE + 1e-12 else "standard"
 
     def family_name(self, index: int) -> str:
         return self.fibres[index].name or f"family {index + 1}"

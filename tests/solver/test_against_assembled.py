@@ -90,5 +90,5 @@ def test_the_cell_kernel_integrates_any_stiffness_on_uneven_cells_exactly(bbar):
     order = basis.nodal_dofs[:, np.lexsort(mesh.p[::-1])].T.ravel()
     u = rng.normal(size=len(order))
     got = np.empty_like(u)
-    Cells(widths, (2.0, 0.7), bbar=bbar, extra=extra).apply(u[order], got)
+    Cells(widths, (2.0, 0.7), "bbar" if bbar else "standard", extra=extra).apply(u[order], got)
     assert relative(got, (matrix.assemble(basis) @ u)[order]) < 1e-13

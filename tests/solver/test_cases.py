@@ -1,7 +1,7 @@
 """The acceptance cases in tests/cases, through the command line.
 
 `thin` and `average` come from a separate assembled implementation, solved directly. `resolved` comes
-from NGSolve, with every fibre meshed as a cylinder.
+from NGSolve, with every fibre meshed as a cylinder. `bending` is beam theory, corrected by a fine grid.
 """
 
 import json
@@ -16,7 +16,7 @@ from tests.studies import relative
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = [
     case
-    for name in ("thin", "average", "resolved")
+    for name in ("thin", "average", "resolved", "bending")
     for case in json.loads((FOLDER / f"{name}.json").read_text())
     if "64" not in case["args"] or "aligned" in case["args"][1]
 ]

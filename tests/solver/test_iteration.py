@@ -53,10 +53,32 @@ def test_a_solve_that_does_not_converge_is_an_error():
         solve(study(random_fibres(5), cells=8, max_iterations=2))
 
 
-def test_a_slender_beam_converges_as_far_as_rounding_allows():
-    box, load = Box(size=(60, 1, 1), cells=(240, 4, 4)), Load(xmin="clamped", xmax={"traction": [0, 1, 0]})
-    tip = solve(study(box=box, loads=[load], matrix=Material(young=1, poisson=0)))[0].faces["xmax"]
-    assert tip.mean_displacement[1] == pytest.approx(4 * 60**3, rel=0.04)
+def test_the_residual_is_the_true_one_and_falling_short_of_the_tolerance_is_a_warning():
+    box, load = (
+        Box(size=(200, 1, 1), cells=(200, 2, 2)),
+        Load(xmin="clamped", xmax={"traction": [0, 1e-7, 0]}),
+    )
+    made = study(box=box, loads=[load], law="truss", fibre_cells=1, tolerance=1e-9)
+    result, blocks = solve(made), assemble(made)
+    force, _, held = blocks.load(load)
+    u = np.empty(len(force))
+    u[blocks.order] = result[0].displacement.ravel()
+    true = relative(np.delete(blocks.A @ u, held), np.delete(force, held))
+    reported = result[0].residuals[-1]
+    assert true > 1e-8 and true / 10 < reported < 10 * true  # the two products round differently
+    assert reported == result[0].residuals.min()
+    assert any(f"residual at {reported:.2g}, above model.tolerance" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-10])
+def test_a_solve_without_that_warning_has_met_its_tolerance(tolerance):
+    made = study(random_fibres(5), cells=6, law="truss", fibre_cells=4, tolerance=tolerance)
+    load, blocks = solve(made)[0], assemble(made)
+    force, _, held = blocks.load(made.loads[0])
+    u = np.empty(len(force))
+    u[blocks.order] = load.displacement.ravel()
+    true = relative(np.delete(blocks.condensed() @ u, held), np.delete(force, held))
+    assert load.residuals[-1] == pytest.approx(true, rel=1e-3) and true <= tolerance
 
 
 def test_load_cases_solved_together_equal_those_solved_alone():

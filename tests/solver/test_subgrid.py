@@ -132,19 +132,3 @@ def test_a_nearly_incompressible_beam_does_not_lock():
     assert sag("auto") == (pytest.approx(1, rel=0.03), ())
     locked, (warning,) = sag("standard")
     assert locked < 0.8 and "locks" in warning
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ({"fibres": random_fibres(60, radius=0.06)}, "checked up to 30 %"),
-        ({"fibres": Fibres.from_segments([0.4] * 3, [0.5] * 3, 0.1)}, "less than two diameters"),
-        ({"fibres": random_fibres(3), "family": {"material": Material(young=1, poisson=0.3)}}, "softer"),
-        ({"fibres": helix(radius=0.08)}, "thick for their bends"),
-        ({"fibres": random_fibres(3), "average": "centreline"}, "surface coupling"),
-        ({"fibres": Fibres.from_segments([0] * 3, [1] * 3, 0.2), "cells": 16}, "radius spans 3.2 cells"),
-    ],
-)
-def test_a_study_outside_the_checked_range_is_warned_of(options, words):
-    (warning,) = solve(study(**options, tolerance=1e-4)).warnings
-    assert words in warning

@@ -1,5 +1,7 @@
 """Work that is shared among threads."""
 
+from threading import Event
+
 import numpy as np
 import pytest
 
@@ -30,3 +32,21 @@ def test_an_error_in_any_part_reaches_the_caller_and_spoils_nothing(failing):
     with pytest.raises(ZeroDivisionError):
         kernels.shared(lambda start, stop: 1 / (start - failing), 4, 1e9)
     assert kernels.shared(lambda start, stop: stop, 4, 1e9) == [1, 2, 3, 4]
+
+
+def test_after_an_error_no_thread_is_still_writing():
+    begun, failed, written = Event(), Event(), []
+
+    def work(start, stop):
+        if start == 0:
+            begun.wait()
+            failed.set()
+            raise ZeroDivisionError
+        begun.set()
+        failed.wait()
+        np.sort(np.random.default_rng(0).random(500_000))
+        written.append(start)
+
+    with pytest.raises(ZeroDivisionError):
+        kernels.shared(work, 2, 1e9)
+    assert written == [1]

@@ -8,7 +8,6 @@ from scipy.sparse import bsr_array, coo_array, csr_array
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.progress import Monitor
 from fibrestudio.solver.grid import Grid
-from fibrestudio.solver.laws import uses_bbar
 from fibrestudio.solver.result import SolidFields, SolidMesh
 from fibrestudio.solver.solid import forms, quadrature, shapes
 from fibrestudio.solver.solid.term import SolidTerm
@@ -39,7 +38,7 @@ class Body:
         material = study.fibres[mesh.family].material
         self._tangents, self._matrix = None if material.isotropic else tangents, study.matrix
         self._excess = material.stiffness() - study.matrix.stiffness()
-        self._bbar = uses_bbar(study) and material.isotropic
+        self._bbar = study.element == "bbar" and material.isotropic
         moduli, modes = np.linalg.eigh(self._excess)
         self.softens = bool(moduli[0] < -1e-12 * study.matrix.stiffness()[0, 0])
 
@@ -56,7 +55,8 @@ class Body:
         self.exact = SparseTerm(coupling, mass, self._merged(self._stiffness))
         size = float(np.median(shapes.spans(corners, np.ones(3)).max(axis=1)))
         likeness = None if self.softens else self.exact.stiffness
-        if self.softens and uses_bbar(study):  # coarse B-bar cells have less bulk stiffness to take away
+        if self.softens and study.element == "bbar":
+            # Coarse B-bar cells have less bulk stiffness to take away.
             likeness = self._merged(self._assemble(modes * moduli.clip(min=0) @ modes.T, monitor)[1])
             size = 0.0
         sampling = quadrature.sampling(self._grid, mesh.points[first], wrap=wrap)

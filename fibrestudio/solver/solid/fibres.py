@@ -11,7 +11,6 @@ from fibrestudio.solver.cells import Cells
 from fibrestudio.solver.constraints import Held
 from fibrestudio.solver.grid import Grid
 from fibrestudio.solver.immersed import Response
-from fibrestudio.solver.laws import uses_bbar
 from fibrestudio.solver.result import SolidMesh
 from fibrestudio.solver.rods import cells_for_grid, mesh_rods
 from fibrestudio.solver.solid import section, shapes
@@ -139,7 +138,7 @@ class SolidFibres:
         if not soft:
             return
         widths = [np.full(n, h) for n, h in zip(self.grid.cells, self.grid.spacing, strict=True)]
-        cells = Cells(widths, self.study.matrix.lame, bbar=uses_bbar(self.study))
+        cells = Cells(widths, self.study.matrix.lame, self.study.element)
         if releases_energy(cells, [body.term for body in self.bodies], monitor, periodic=self.periodic):
             raise InputError(
                 f"{', '.join(soft)}: its fibres are softer than the matrix, in shear or in bulk, and on "

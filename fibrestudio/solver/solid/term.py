@@ -3,18 +3,17 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse import csr_array
 
 from fibrestudio.arrays import Floats
 from fibrestudio.progress import Monitor
 from fibrestudio.solver.cells import Cells
 from fibrestudio.solver.constraints import NOTHING_HELD
+from fibrestudio.solver.lanczos import lanczos
 from fibrestudio.solver.level import Level
 from fibrestudio.solver.sparse_term import SparseTerm
 from fibrestudio.solver.terms import MatrixTerm, Term, by_component
 from fibrestudio.solver.transfer import Transfer
-from fibrestudio.solver.vectors import inner, norm
 
 _LANCZOS_STEPS = 200
 
@@ -62,24 +61,13 @@ def releases_energy(cells: Cells, terms: list[Term], monitor: Monitor, *, period
     Such displacements are confined to a few cells round a solid, so no multigrid is needed to find them.
     """
     level = Level(cells, terms, NOTHING_HELD, periodic=periodic)
-    scale = np.sqrt(level.inverse_diagonal())
-    v, before, out = (
-        np.random.default_rng(0).normal(size=cells.size),
-        np.zeros(cells.size),
-        np.empty(cells.size),
-    )
-    alphas: list[float] = []
-    betas: list[float] = []
-    size = norm(v)
-    while size > 1e-8 and len(alphas) < _LANCZOS_STEPS:
-        monitor.report("Checking the softer fibres", len(alphas) / _LANCZOS_STEPS)
-        v /= size
-        level.apply(scale * v, out)
-        out *= scale
-        alphas.append(inner(out, v))
-        v, before = out - alphas[-1] * v - size * before, v
-        if eigvalsh_tridiagonal(alphas, betas, select="i", select_range=(0, 0))[0] < -1e-9:
+    inverse_diagonal = level.inverse_diagonal()
+
+    def divide(b: Floats, x: Floats) -> None:
+        x[:] = inverse_diagonal * b
+
+    for found in lanczos(level.apply, divide, cells.size, _LANCZOS_STEPS):
+        monitor.report("Checking the softer fibres", len(found) / _LANCZOS_STEPS)
+        if found[0] < -1e-9:
             return True
-        size = norm(v)
-        betas.append(size)
     return False
