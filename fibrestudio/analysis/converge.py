@@ -117,8 +117,8 @@ def converge(
     runs = [_refined(study, over, value, monitor) for value in wanted]
     limits.check_memory(runs[-1])
     name = "material" if isinstance(against, Material) else against
-    warnings = uniform.misfit(runs[-1], name, monitor) if name in _SOLIDS else ()
-    found = Convergence(study=study, over=over, against=name, points=(), planned=len(runs), warnings=warnings)
+    misfit = uniform.misfit(runs[-1], name, monitor) if name in _SOLIDS else ()
+    found = Convergence(study=study, over=over, against=name, points=(), planned=len(runs), warnings=misfit)
 
     fields: list[Floats] = []
     solids: dict[Study, LoadResult] = {}  # the latest comparison solid, which often serves again
@@ -145,7 +145,9 @@ def converge(
             solids = {plain: solids.get(plain) or solve(plain, progress=within.listener, cancel=cancel)[0]}
             point = replace(point, reference_modulus=solids[plain].apparent_modulus)
             points, point = list(found.points), _compared(point, answer.displacement, solids[plain], study)
-        warnings = tuple(dict.fromkeys((*found.warnings, *result.warnings)))
+        # The coarser meshes are meant to be too coarse, so only the finest one's warnings stand.
+        earlier = found.warnings if over == "count" else misfit
+        warnings = tuple(dict.fromkeys((*earlier, *result.warnings)))
         found = replace(found, points=(*points, point), warnings=warnings)
         if on_point is not None:
             on_point(found)

@@ -9,6 +9,8 @@ from fibrestudio.solver.cells import Cells
 from fibrestudio.solver.loading import Loading
 from fibrestudio.solver.result import LoadResult
 from fibrestudio.solver.system import Solution, System
+from fibrestudio.study.placement import place
+from fibrestudio.study.settings import BBAR_ABOVE
 
 MATTERS = 0.05  # the share of the energy from which an error is warned of
 _MOST_TURNING = 0.4  # of the energy; the paper's law stores some even in a plain pull
@@ -18,7 +20,7 @@ _SMALL = 0.2  # the largest strain or turn, in radians, that passes for small
 def load_warnings(system: System, loading: Loading, solution: Solution, load: LoadResult) -> Iterator[str]:
     if load.strain_energy > 0:
         found = (
-            _locking(system, solution, load),
+            _locking(system, loading, solution, load),
             _turning(solution, load),
             _rod_bending(system, load),
             _large(system, load),
@@ -27,16 +29,24 @@ def load_warnings(system: System, loading: Loading, solution: Solution, load: Lo
         yield from (f"{load.name}: {text}" for text in found if text)
 
 
-def _locking(system: System, solution: Solution, load: LoadResult) -> str | None:
+def _locking(system: System, loading: Loading, solution: Solution, load: LoadResult) -> str | None:
     """The energy that the enhanced brick would let go of is what the other bricks store by locking."""
-    cells, law = system.cells, system.study.model.law
+    cells, study, u, energy = system.cells, system.study, solution.u, load.strain_energy
     if cells.element == "enhanced":
         return None
+    if cells.element == "standard" and study.matrix.engineering[1] > BBAR_ABOVE + 1e-12:
+        return 'the standard brick locks in a nearly incompressible matrix. Use element = "auto".'
+    if system.immersed.solids:  # a soft one takes back what the cells in it store, so leave them all out
+        bare = study.replace(fibres=()).edit("model.tolerance", 1e-3)
+        u = System(bare, place(bare)).solve(loading).u
+        energy = cells.energy(u) or np.inf
     relaxed = Cells(cells.widths, cells.lame, "enhanced", extra=cells.extra)
-    share = (cells.energy(solution.u) - relaxed.energy(solution.u)) / load.strain_energy
+    share = (cells.energy(u) - relaxed.energy(u)) / energy
     if share < MATTERS:
         return None
-    cure = "Use more cells, near to cubes" + ("" if law == "solid" else ', or element = "enhanced"')
+    cure = "Use more cells, near to cubes" + (
+        "" if study.model.law == "solid" else ', or element = "enhanced"'
+    )
     return (
         f"the {cells.element} brick locks on this grid: {100 * share:.0f} % of the energy is false, so the "
         f"box comes out too stiff. {cure}."

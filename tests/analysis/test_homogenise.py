@@ -31,7 +31,7 @@ def test_a_hexagonal_array_meets_mori_tanaka(cells):
     for name in MODULI:
         assert found.constants[name] == pytest.approx(expected[name], rel=0.005 if name == "E1" else 0.03)
     assert found.constants["E1"] == pytest.approx(0.1 * 70 + 0.9 * 3, rel=0.005)
-    assert not found.warnings
+    assert ["cell size over" in text for text in found.warnings] == [True] * (cells[1] > 8)
     assert any("are continuous" in note for note in found.notes)
 
 

@@ -114,7 +114,7 @@ def test_a_ring_has_no_seam():
 
 
 def test_fibres_that_meet_end_to_end_are_warned_of_until_the_study_says_what_they_are():
-    rows = [np.array([0, 0, 0, 1, 1, 1, 0.01]), [np.int64(1), 1, 1, 1, 0, np.float32(0.5), 0.01]]
+    rows = [np.array([0, 0, 0, 1, 1, 1, 0.02]), [np.int64(1), 1, 1, 1, 0, np.float32(0.5), 0.02]]
     (warning,) = solve(study(rows)).warnings
     assert "fibres 1 and 2 end at the same point, but are not joined" in warning
     assert solve(study(rows, family={"joined": False})).warnings == ()

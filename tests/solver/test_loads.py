@@ -121,7 +121,7 @@ def test_a_load_that_the_supports_balance_off_centre_is_accepted():
 
 def test_faces_that_disagree_on_an_edge_are_warned_of():
     load = Load(name="lid", xmin="clamped", ymax={"displacement": [0.01, 0, 0]})
-    (warning,) = solve(study(loads=[load])).warnings
+    warning = solve(study(loads=[load])).warnings[0]
     assert "lid: xmin, ymax prescribe different displacements" in warning
 
 

@@ -75,7 +75,7 @@ def test_a_rigid_motion_stores_no_energy(seed, material, element):
 def test_fibres_of_the_matrix_material_change_nothing():
     fibres = Fibres.concatenate([random_fibres(5), helix(turns=0.5), POKING])
     same = solve(solid(fibres, family={"material": RESIN}))[0]
-    assert relative(same.displacement, solve(study())[0].displacement) < 1e-10
+    assert relative(same.displacement, solve(study(element="standard"))[0].displacement) < 1e-10
 
 
 @pytest.mark.parametrize("fibre_cells", [None, 40])

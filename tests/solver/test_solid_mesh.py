@@ -75,7 +75,8 @@ def test_an_inclusion_made_of_grid_cells_gives_the_conforming_solution(tmp_path,
     assert relative(result[0].displacement, displacement) < 1e-8
     assert result[0].strain_energy == pytest.approx(energy, rel=1e-8)
     assert result.volume_fraction == pytest.approx(0.6 * 0.5 * 0.5)
-    assert result.warnings == ("family 1: the mesh is cut at the box (25 % of its volume).",)
+    assert result.warnings[0] == "family 1: the mesh is cut at the box (25 % of its volume)."
+    assert not any("locks" in text for text in result.warnings)
     fields = result[0].solids[0]
     assert (
         relative(fields.displacement, result.grid.interpolate(displacement, result.solids[0].points)) < 1e-8
