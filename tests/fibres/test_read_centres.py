@@ -47,6 +47,7 @@ SPELLINGS = {
     ),
     "german": by_vector("mid_x,mid_y,mid_z,x_dir,y_dir,z_dir,Länge,r", separator=";").replace(".", ","),
     "any order": table("length,nx,ny,nz,centroid x,centroid y,centroid z,r", LENGTHS, UNITS, CENTRES),
+    "merged cells": "Centre,,,Direction,,,,\n" + by_vector("x,y,z,x,y,z,length,r"),
     "not normalised": table("x,y,z,px,py,pz,length,r", CENTRES, 3 * SPANS, LENGTHS),
     "half length": table("x,y,z,px,py,pz,half_length,r", CENTRES, UNITS, LENGTHS / 2),
     "from the start": table("x0,y0,z0,dx,dy,dz,length,r", STARTS, UNITS, LENGTHS),
@@ -176,6 +177,8 @@ def test_points_with_tangents_stay_points(read, name):
 def test_fibres_in_a_row_are_not_taken_for_points_of_one(read):
     rows = "".join(f"glass,{x},0,0,1,0,0,10,0.5\n" for x in (0, 12, 24))
     assert read("name,x,y,z,px,py,pz,length,r\n" + rows).fibres.lengths.tolist() == [10, 10, 10]
+    close = "".join(f"{3 * k},{k / 9},0,1,0,0,10,0.01\n" for k in range(5))
+    assert len(read("x,y,z,px,py,pz,length,r\n" + close).fibres) == 5
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pyvista
 
 from fibrestudio import Fibres, InputError
 from fibrestudio.fibres.read import NeedsOption
+from fibrestudio.solver.solid.mesh_file import read_mesh
 from tests.fibres.test_read_formats import read  # noqa: F401
 
 # ruff: noqa: F811
@@ -66,6 +67,14 @@ def gmsh(version, order, *, parametric=False, view="ElementData", radii=RADII, g
 def test_values_go_to_their_tags(read, version, order, how):
     found = read("a.msh", gmsh(version, order, **how))
     assert (found.fibres, found.warnings) == (TWO, ())
+
+
+@pytest.mark.parametrize("version", [2, 4])
+def test_the_same_file_gives_a_solid_inclusion(tmp_path, version):
+    (tmp_path / "a.msh").write_bytes(gmsh(version, "<", parametric=True))
+    mesh = read_mesh(tmp_path / "a.msh")
+    (corners,) = mesh.points[mesh.cells]
+    assert np.linalg.det(corners[1:] - corners[0]) == pytest.approx(10 * 3 * 9)
 
 
 @pytest.mark.parametrize("version", [2, 4])

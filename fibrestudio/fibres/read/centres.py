@@ -157,7 +157,7 @@ def _are_points(points: Floats, groups: Ints, spare: Spare) -> bool:
     measured = witness.along_paths(points[order], offsets_of(np.bincount(groups)))
     if witness.agrees(lengths, measured[:2]).mean() > 0.5:
         return True
-    if np.median(norms(steps) / lengths[inner]) < 1 - witness.TOLERANCE:
+    if (label or groups.any()) and np.median(norms(steps) / lengths[inner]) < 1 - witness.TOLERANCE:
         raise ask(
             f"its rows lie along their directions, closer than {shown(spare.names[layout.stated[0]].text)} "
             f"says. If they are points of fibres, say so with {setting('columns', 'length=-')}. If each is "

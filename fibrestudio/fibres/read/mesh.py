@@ -89,23 +89,15 @@ def read(data: bytes, options: Options, kind: Format) -> Lines:
 
 
 def _load(data: bytes, options: Options, kind: Format) -> Arrays:
-    opening = text.opening(data)
     if kind == "gmsh":
-        binary = re.search(r"\$MeshFormat\s+\S+\s+1\s", opening)
-        return gmsh.line_cells(data if binary else _tidied(data, options))
+        return gmsh.line_cells(data, options.encoding)
+    opening = text.opening(data)
     if "<VTKFile" not in opening:
-        return _load_vtk(
-            data if re.search(r"(?im)^\s*BINARY\s*$", opening) else _tidied(data, options), ".vtk"
-        )
+        binary = re.search(r"(?im)^\s*BINARY\s*$", opening)
+        return _load_vtk(data if binary else text.tidied(data, options.encoding), ".vtk")
     if not (root := re.search(r"<VTKFile[^>]*\stype\s*=\s*.(PolyData|UnstructuredGrid)\b", opening)):
         raise InputError("it is not a single VTK file of lines. Save the centrelines as one VTP or VTU file.")
     return _load_vtk(data, ".vtp" if root[1] == "PolyData" else ".vtu")
-
-
-def _tidied(data: bytes, options: Options) -> bytes:
-    """Return a text file in UTF-8, without indents. Blank lines stay: they count in a legacy VTK file."""
-    lines = (line.strip() for line in text.decode(data, options.encoding).strip().split("\n"))
-    return "\n".join(line for line in lines if not line.startswith("```")).encode() + b"\n"
 
 
 def _load_vtk(data: bytes, suffix: str) -> Arrays:

@@ -14,7 +14,7 @@ from fibrestudio.fibres.read.chain import chained
 from fibrestudio.fibres.read.header import COMMENTS, Header, find_header, is_number, split
 from fibrestudio.fibres.read.layout import Layout, lay_out
 from fibrestudio.fibres.read.lines import Lines, between, check_counts, tapered
-from fibrestudio.fibres.read.names import ANGLES, AXES, SIZES, Name, Unit
+from fibrestudio.fibres.read.names import ANGLES, AXES, COMPONENTS, SIZES, Name, Unit
 from fibrestudio.fibres.read.options import Options, ask, counted, listed, setting, shown
 from fibrestudio.fibres.read.spare import Spare
 from fibrestudio.fibres.read.text import number
@@ -46,6 +46,7 @@ def read(lines: Sequence[str], options: Options, place: str = "line") -> tuple[L
     start = _below_units(lines, header)
     _allow_row_names(lines[start : start + 50], header)
     units_elsewhere.from_row_above(lines, header)
+    _name_directions(lines, header)
     layout, unit_column = lay_out(header.names, options), units_elsewhere.unit_column(header)
     check_counts(0, len(lines) - start)
     textual = layout.labels + layout.order + unit_column
@@ -160,6 +161,20 @@ def _allow_row_names(lines: Sequence[str], header: Header) -> None:
         counts = [number(row[0]) for row in rows]
         if counts[0] in (0, 1) and (np.diff(counts) == 1).all():
             header.names.insert(0, Name("", ""))
+
+
+def _name_directions(lines: Sequence[str], header: Header) -> None:
+    """Tell x, y and z that stand under a merged cell such as "Direction" from those of a point."""
+    if header.line < 1 or header.separator == " ":
+        return
+    above = [cell.strip() for cell in split(lines[header.line - 1][:100_000], header.separator)]
+    roles, merged = [name.role for name in header.names], ""
+    for at, role in enumerate(roles if sum(map(bool, above)) > 1 else ()):
+        merged = (above[at] if at < len(above) else "") or merged
+        if role in AXES and roles.count(role) > 1:
+            whole = names.parse(f"{names.split_unit(merged[:60])[0]} {role}")
+            if whole.role in COMPONENTS and whole.sure:
+                header.names[at] = whole
 
 
 def _check_above(lines: Sequence[str], header: Header, layout: Layout, found: Lines) -> None:

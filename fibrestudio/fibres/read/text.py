@@ -96,6 +96,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
 
 
+def tidied(data: bytes, encoding: str | None = None) -> bytes:
+    """Return a text file in UTF-8, without indents. Blank lines stay: they count in a legacy VTK file."""
+    lines = (line.strip() for line in decode(data, encoding).strip().split("\n"))
+    return "\n".join(line for line in lines if not line.startswith("```")).encode() + b"\n"
+
+
 def _unmarked(data: bytes) -> str:
     """Decode UTF-8 or a code page. Digits are the same in all of them, so only the µ of µm matters."""
     try:

@@ -12,6 +12,7 @@ import numpy as np
 
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.errors import InputError
+from fibrestudio.fibres.read import gmsh, text
 from fibrestudio.fibres.read.options import LARGEST_FILE, Stamp, counted, listed, stamp
 from fibrestudio.solver.solid import shapes
 
@@ -49,7 +50,7 @@ def read_mesh(path: Path, group: str | None = None) -> MeshFile:
 
 @lru_cache(maxsize=4)
 def _remembered(path: Path, group: str, state: Stamp) -> MeshFile:
-    arrays, warnings = _load(path, group)
+    arrays, warnings = _load_gmsh(path, group) or _load(path, group)
     names = arrays["groups"].tolist()
     if group and group.casefold() not in [name.casefold() for name in names]:
         raise InputError(
@@ -77,6 +78,15 @@ def _remembered(path: Path, group: str, state: Stamp) -> MeshFile:
     distinct = np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1]  # Gmsh repeats a cell by group
     used, cells = shapes.compacted(_oriented(points, cells[np.sort(distinct)]))
     return MeshFile(points[used], cells, tuple(warnings))
+
+
+def _load_gmsh(path: Path, group: str) -> tuple[dict[str, Any], list[str]] | None:
+    """Read a Gmsh file. Other programs use the suffix .msh too."""
+    try:
+        data = text.read_bytes(path) if path.suffix.lower() == ".msh" else b""
+        return (gmsh.solid_cells(data, group), []) if "$MeshFormat" in text.opening(data) else None
+    except InputError as error:
+        raise InputError(f"cannot be used: {error}") from None
 
 
 def _load(path: Path, group: str) -> tuple[dict[str, Any], list[str]]:
