@@ -8,6 +8,7 @@ import pytest
 
 from fibrestudio import InputError, Study
 from fibrestudio.study import examples
+from tests.fibres.test_read_decks import EMBEDDED
 from tests.studio.subjects import block, modulus, one_fibre, settled
 
 CUBE = """# vtk DataFile Version 3.0
@@ -102,6 +103,18 @@ def test_fibres_from_elsewhere_bring_their_own_box(make, tmp_path):
     assert studio.study.box.size[0] == pytest.approx(200, abs=1)
     studio.undo()
     assert studio.study == one_fibre()
+
+
+def test_the_import_form_asks_about_angles_and_takes_a_deck_s_block(make, tmp_path):
+    (tmp_path / "a.csv").write_text("x,y,z,theta,phi,length,radius\n0.5,0.5,0.5,-30,0,0.8,0.02\n")
+    studio = make()
+    studio.draft.read(tmp_path / "a.csv")
+    assert "the setting “Angles”" in settled(studio).draft.summary
+    assert studio.forms.submit("draft", "read.angles", "theta-from-plane") is None
+    assert settled(studio).draft.preview.fibres.ends[0] == pytest.approx([0.5 + 0.2 * 3**0.5, 0.5, 0.3])
+    (tmp_path / "a.inp").write_text(EMBEDDED)
+    studio.draft.read(tmp_path / "a.inp")
+    assert settled(studio).draft.preview.study.box.size == (10, 10, 10)
 
 
 def test_a_file_that_lacks_a_radius_can_be_given_one(make, tmp_path):
