@@ -8,8 +8,9 @@ from skfem.helpers import dot
 from skfem.models.elasticity import linear_elasticity
 
 from fibrestudio import Box, Family, InputError, Material, Units, solve
+from fibrestudio.fibres.read import mesh_process
 from fibrestudio.solver.grid import Grid, lattice
-from fibrestudio.solver.solid import mesh_file, read_process, shapes
+from fibrestudio.solver.solid import mesh_file, shapes
 from fibrestudio.solver.system import System
 from fibrestudio.study.placement import place
 from tests.studies import CLAMPED_PULL, GLASS, RESIN, relative, study
@@ -23,7 +24,7 @@ def quickly(monkeypatch):
     """Read in this process, to spare starting one for each file."""
 
     def load(path, group):
-        return read_process._arrays(str(path), group), []
+        return mesh_process.solids(str(path), group), []
 
     monkeypatch.setattr(mesh_file, "_load", load)
 

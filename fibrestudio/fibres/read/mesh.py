@@ -1,23 +1,18 @@
 """The line cells of VTK files (legacy, VTP and VTU) and of Gmsh meshes."""
 
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fibrestudio.arrays import Bools, Floats, Ints, offsets_of
 from fibrestudio.errors import InputError
-from fibrestudio.fibres.read import gmsh, names, pieces, sizes, text, witness
+from fibrestudio.fibres.read import gmsh, isolated, names, pieces, sizes, text, witness
+from fibrestudio.fibres.read.isolated import Arrays
 from fibrestudio.fibres.read.lines import Lines, between, check_counts
 from fibrestudio.fibres.read.options import Format, Options, ask, counted, listed
 from fibrestudio.units import METRES
-
-Arrays = dict[str, NDArray[Any]]
 
 
 def read(data: bytes, options: Options, kind: Format) -> Lines:
@@ -103,26 +98,13 @@ def _load(data: bytes, options: Options, kind: Format) -> Arrays:
 def _load_vtk(data: bytes, suffix: str) -> Arrays:
     try:
         with tempfile.TemporaryDirectory(prefix="fibrestudio-") as folder:
-            source, target = Path(folder, "mesh" + suffix), Path(folder, "lines.npz")
-            source.write_bytes(data)
-            script = Path(__file__).with_name("mesh_process.py")
-            subprocess.run(
-                [sys.executable, "-P", script, source, target],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                check=True,
-                timeout=60 + len(data) / 1e6,
-            )
-            with np.load(target) as saved:
-                arrays = {str(name): saved[f"arr_{at}"] for at, name in enumerate(saved["arr_0"], start=1)}
-    except subprocess.SubprocessError:
-        arrays = {"error": np.array("its reader stopped")}
+            copy = Path(folder, "mesh" + suffix)
+            copy.write_bytes(data)
+            return isolated.read("lines", copy).arrays
+    except isolated.Damaged as cause:
+        raise InputError(f"it is damaged, cut short or not a VTK file{cause}. Export it again.") from None
     except OSError as error:
         raise InputError(f"a working copy cannot be made: {error}. Check the temporary folder.") from None
-    if "error" in arrays:
-        cause = re.sub(r"\S*fibrestudio-\S+", "", str(arrays["error"])).strip()[:200]
-        raise InputError(f"it is damaged, cut short or not a VTK file ({cause}). Export it again.")
-    return arrays
 
 
 def _named(arrays: Arrays, prefix: str) -> Arrays:

@@ -1,10 +1,7 @@
-"""Run as a script: read a VTK file with its own library, and save its line cells as arrays.
+"""Run as a script: read a mesh with VTK or meshio, and save its cells as arrays. `isolated.py` starts it.
 
-It has a process to itself because a damaged file can crash or hang that library, and so that
-solving never loads it. It imports nothing of fibrestudio.
-
-The arrays are `points`; `nodes` and `counts`, each line cell's points in order along it; `others`,
-the number of faces and solids; and `point/NAME`, `cell/NAME` and `field/NAME`.
+It has a process to itself because a damaged file can make those libraries print, crash or hang, and so that
+solving never loads them. It imports nothing of fibrestudio.
 """
 
 import sys
@@ -36,7 +33,12 @@ def _vtk_data(path: str) -> Any:
     return reader.GetOutput()
 
 
-def _vtk(path: str) -> dict[str, Any]:
+def lines(path: str) -> dict[str, Any]:
+    """Read line cells with VTK.
+
+    The arrays are `points`; `nodes` and `counts`, each cell's points in order along it; `others`, the number
+    of faces and solids; and `point/NAME`, `cell/NAME` and `field/NAME`.
+    """
     data = _vtk_data(path)
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
@@ -78,11 +80,54 @@ def _vtk(path: str) -> dict[str, Any]:
     return found
 
 
+def _groups(mesh: Any, solid: list[int]) -> dict[str, list[Any]]:
+    """Return each named group's members, for each block of solid cells."""
+    groups = {}
+    tags = mesh.cell_data.get("gmsh:physical", [])  # kept by a mesh that was converted from Gmsh
+    if len(tags) == len(mesh.cells):
+        titles = {int(tag): name for name, (tag, dimension) in mesh.field_data.items() if dimension == 3}
+        for tag in {tag for at in solid for tag in np.unique(tags[at]).tolist() if tag}:
+            groups[titles.get(tag, str(tag))] = [np.flatnonzero(tags[at] == tag) for at in solid]
+    for name, parts in mesh.cell_sets.items():
+        if not name.startswith("gmsh:"):
+            members: list[Any] = [
+                parts[at] if at < len(parts) and parts[at] is not None else [] for at in solid
+            ]
+            groups[name] = [np.asarray(each, dtype=np.int64) for each in members]
+    return {name: members for name, members in groups.items() if any(map(len, members))}
+
+
+def solids(path: str, group: str = "") -> dict[str, Any]:
+    """Read solid cells with meshio, or only those of one group.
+
+    The arrays are `points`; for each block of cells, `cells/TYPE/N`; `others`, the number of faces and lines;
+    and `groups`, their names.
+    """
+    import meshio
+
+    mesh = meshio.read(path)
+    solid = [at for at, block in enumerate(mesh.cells) if block.dim == 3]
+    groups = _groups(mesh, solid)
+    chosen = next((members for name, members in groups.items() if name.casefold() == group.casefold()), None)
+    arrays = {
+        "points": np.asarray(mesh.points, dtype=float),
+        "others": sum(len(block) for block in mesh.cells if block.dim < 3),
+        "groups": np.array(sorted(groups), dtype=str),
+    }
+    for number, block in enumerate(mesh.cells[at] for at in solid):
+        if block.type.startswith("polyhedron"):
+            arrays[f"cells/{block.type}/{number}"] = np.empty((1, 0), dtype=np.int64)
+        else:
+            cells = np.asarray(block.data, dtype=np.int64)
+            arrays[f"cells/{block.type}/{number}"] = cells if chosen is None else cells[chosen[number]]
+    return arrays
+
+
 if __name__ == "__main__":
-    source, target = sys.argv[1:]
+    target, cells, *arguments = sys.argv[1:]
     try:
-        arrays = _vtk(source)
-    except Exception as error:  # whatever it is, the parent reports it as a damaged file
-        arrays = {"error": str(error) or type(error).__name__}
+        arrays = lines(*arguments) if cells == "lines" else solids(*arguments)
+    except (Exception, SystemExit) as error:  # whatever it is, the parent reports it as a damaged file
+        arrays = {"error": "" if isinstance(error, SystemExit) else str(error)}
     # Names from the file are kept out of the archive's own names.
     np.savez(target, np.array(list(arrays)), *arrays.values())

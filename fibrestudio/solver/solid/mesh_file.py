@@ -1,8 +1,5 @@
 """Read a solid inclusion's mesh, and mend or refuse what is wrong with its cells."""
 
-import subprocess
-import sys
-import tempfile
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -12,7 +9,7 @@ import numpy as np
 
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.errors import InputError
-from fibrestudio.fibres.read import gmsh, text
+from fibrestudio.fibres.read import gmsh, isolated, text
 from fibrestudio.fibres.read.options import LARGEST_FILE, Stamp, counted, listed, stamp
 from fibrestudio.solver.solid import shapes
 
@@ -90,27 +87,15 @@ def _load_gmsh(path: Path, group: str) -> tuple[dict[str, Any], list[str]] | Non
 
 
 def _load(path: Path, group: str) -> tuple[dict[str, Any], list[str]]:
-    script = Path(__file__).with_name("read_process.py")
     try:
-        with tempfile.TemporaryDirectory(prefix="fibrestudio-") as folder:
-            target = Path(folder, "cells.npz")
-            done = subprocess.run(
-                [sys.executable, "-P", script, target, path, group],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                check=True,
-                timeout=60 + path.stat().st_size / 1e6,
-            )
-            with np.load(target) as saved:
-                arrays = dict(saved)
-    except (subprocess.SubprocessError, ValueError):
-        arrays = {"error": "its reader stopped"}
+        arrays, printed = isolated.read("solids", path, group)
+    except isolated.Damaged as cause:
+        raise InputError(
+            f"is damaged, or in no format that meshio reads{cause}. Save it as .vtu or .msh."
+        ) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error}. Check the file and the temporary folder.") from None
-    if "error" in arrays:
-        cause = f" ({cause})" if (cause := str(arrays["error"]).strip()[:200]) else ""
-        raise InputError(f"is damaged, or in no format that meshio reads{cause}. Save it as .vtu or .msh.")
-    said = " ".join(done.stderr.decode(errors="replace").split()).removeprefix("Warning: ")
+    said = printed.removeprefix("Warning: ")
     return arrays, [f"the mesh's reader reports: {said[:300]}"] if said else []
 
 
