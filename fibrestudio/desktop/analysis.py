@@ -57,12 +57,12 @@ class AnalysisPanel(widgets.Panel):
         self.bar = QProgressBar()
         self.bar.setTextVisible(False)
         self.status, self.warnings = widgets.label(wrap=True), widgets.label(look="warning", wrap=True)
-        self.notes = widgets.label(look="small", wrap=True)
+        self.caption, self.notes = (widgets.label(look="small", wrap=True) for _ in range(2))
         self.tables: list[TextTable] = []
         self._texts: Any = []
         self._below = widgets.column()
-        parts = (self.form, self.bar, self.status, self.warnings, self.notes, (self.plot, 1), self._below)
-        self.setLayout(widgets.column(widgets.scrolling(widgets.column(*parts, margin=8))))
+        parts = (self.form, self.bar, self.status, self.warnings, self.caption, (self.plot, 1), self._below)
+        self.setLayout(widgets.column(widgets.scrolling(widgets.column(*parts, self.notes, margin=8))))
 
     def refresh(self) -> None:
         analysis, job = self.analysis, self.analysis.job
@@ -71,6 +71,7 @@ class AnalysisPanel(widgets.Panel):
         widgets.set_flag(self.status, "bad", bool(job.error))
         widgets.show_text(self.status, analysis.status)
         widgets.show_text(self.warnings, "\n".join(f"⚠ {text}" for text in analysis.warnings))
+        widgets.show_text(self.caption, analysis.caption)
         widgets.show_text(self.notes, "\n".join(analysis.notes))
         if (texts := analysis.tables() if analysis.found else []) != self._texts:
             for table in self.tables:

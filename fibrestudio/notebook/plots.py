@@ -82,7 +82,8 @@ class AnalysisPanel(Panel):
             progress_bar(job),
             lines([analysis.status] if analysis.status else [], "error" if job.error else "words"),
             lines([f"⚠ {text}" for text in analysis.warnings], "warning"),
-            lines(analysis.notes, "words"),
+            lines([analysis.caption] if analysis.caption else [], "words"),
         )
-        write(self.tables, *(table(*each) for each in (analysis.tables() if analysis.found else ())))
+        tables = [table(*each) for each in (analysis.tables() if analysis.found else ())]
+        write(self.tables, *tables, lines(analysis.notes, "words"))
         flag(self.tables, "faded", analysis.stale)

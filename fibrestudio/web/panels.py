@@ -184,6 +184,7 @@ class Panels:
                 "failed": bool(each.job.error),
                 "stale": each.stale,
                 "warnings": [self._plain(text) for text in each.warnings],
+                "caption": each.caption,
                 "notes": [self._plain(text) for text in each.notes],
                 "tables": each.tables() if each.found else [],
             }

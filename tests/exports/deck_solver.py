@@ -1,13 +1,12 @@
-"""Read an Abaqus deck and solve it with scikit-fem, using nothing of fibrestudio's."""
+"""Read an Abaqus deck and solve it with Abaqus's bricks, using nothing of fibrestudio's."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
-from skfem import Basis, ElementHex1, ElementVector, MeshHex
-from skfem.models.elasticity import lame_parameters, linear_elasticity
 
-_SKFEM_CORNERS = [0, 4, 3, 1, 7, 5, 2, 6]
+_CORNERS = np.array([(x, y, z) for z in (-1, 1) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))])
 
 
 def cards(text):
@@ -46,7 +45,10 @@ class Deck:
             elif keyword == "ELEMENT":
                 elements = {int(row[0]): [int(node) for node in row[1:]] for row in rows}
                 assert not elements.keys() & {*self.bricks, *self.trusses}
-                {"C3D8": self.bricks, "T3D2": self.trusses}[options["TYPE"]].update(elements)
+                if options["TYPE"] == "T3D2":
+                    self.trusses |= elements
+                else:
+                    self.bricks, self.brick_type = elements, options["TYPE"]
                 element_sets[options["ELSET"]] += elements
             elif keyword == "NSET":
                 node_sets[options["NSET"]] = [int(node) for row in rows for node in row]
@@ -83,27 +85,36 @@ class Deck:
                 assert number not in self.sections
                 self.sections[number] = (*materials[options["MATERIAL"]], area)
 
-    def solve(self):
-        """Return the bricks' nodes, and each step's displacements at them and strain energy."""
-        assert self.embedded == set(self.trusses) and self.hosts == set(self.bricks if self.trusses else ())
+    def mesh(self):
+        """Return the bricks' node numbers, those nodes' places, and each brick's corners among them."""
         numbers, corners = np.unique(list(self.bricks.values()), return_inverse=True)
-        points, corners = np.array([self.nodes[number] for number in numbers]), corners.reshape(-1, 8)
-        edges = points[corners[:, [1, 3, 4]]] - points[corners[:, :1]]
-        assert (np.linalg.det(edges) > 0).all()
-        mesh = MeshHex(points.T.copy(), corners[:, _SKFEM_CORNERS].T.copy())
-        ((young, poisson, _),) = {self.sections[number] for number in self.bricks}
-        basis = Basis(mesh, ElementVector(ElementHex1()), intorder=3)
-        matrix = linear_elasticity(*lame_parameters(young, poisson)).assemble(basis).toarray()
+        return numbers, np.array([self.nodes[number] for number in numbers]), corners.reshape(-1, 8)
+
+    def stretches(self):
+        """Yield for each truss the row that takes the bricks' displacements to √(EA/L) times its stretch."""
+        assert self.embedded == set(self.trusses) and self.hosts == set(self.bricks if self.trusses else ())
+        _, points, corners = self.mesh()
         for number, ends in self.trusses.items():
             start, end = (self.nodes[node] for node in ends)
             length, (young, _, area) = np.linalg.norm(end - start), self.sections[number]
             change = _weights(points, corners, end) - _weights(points, corners, start)
-            stretch = np.kron(change, (end - start) / length)
-            matrix += young * area / length * np.outer(stretch, stretch)
+            yield np.sqrt(young * area / length) * np.kron(change, (end - start) / length)
+
+    def solve(self):
+        """Return the bricks' nodes, and each step's displacements at them and strain energy."""
+        numbers, points, corners = self.mesh()
+        widths = points[corners[0, 6]] - points[corners[0, 0]]
+        assert (widths > 0).all()
+        assert np.allclose(points[corners] - points[corners[:, :1]], (_CORNERS + 1) / 2 * widths)
+        ((young, poisson, _),) = {self.sections[number] for number in self.bricks}
+        rows = np.reshape(list(self.stretches()), (-1, points.size))
+        matrix, brick = rows.T @ rows, _brick(self.brick_type, widths, young, poisson)
+        for unknowns in (3 * corners[:, :, None] + np.arange(3)).reshape(-1, 24):
+            matrix[np.ix_(unknowns, unknowns)] += brick
 
         def scattered(values):
             vector, at = (
-                np.zeros(basis.N),
+                np.zeros(points.size),
                 [3 * np.searchsorted(numbers, node) + axis for node, axis in values],
             )
             vector[at] = list(values.values())
@@ -112,11 +123,31 @@ class Deck:
         answers = []
         for step in self.steps:
             (force, _), (u, held) = scattered(step.forces), scattered(step.held)
-            free = np.setdiff1d(np.arange(basis.N), held)
+            free = np.setdiff1d(np.arange(points.size), held)
             u[free] = np.linalg.solve(inner := matrix[np.ix_(free, free)], (force - matrix @ u)[free])
-            assert np.linalg.eigvalsh(inner).min(initial=1) > 1e-8, "a rigid motion is left free"
+            assert np.linalg.eigvalsh(inner).min(initial=1) > 1e-9 * young, "a rigid motion is left free"
             answers.append((u.reshape(-1, 3), u @ matrix @ u / 2))
         return points, answers
+
+
+def _brick(kind, widths, young, poisson):
+    """Return a brick's stiffness. C3D8 takes its mean change of volume; C3D8I adds 1 − ξ², 1 − η², 1 − ζ²."""
+    mu, bulk = young / (2 + 2 * poisson), young / (3 - 6 * poisson)
+    shears, swellings = [], []
+    for point in np.array(list(product((-1, 1), repeat=3))) / np.sqrt(3):
+        factors = 1 + _CORNERS * point
+        slopes = np.vstack(
+            [_CORNERS * factors.prod(axis=1, keepdims=True) / factors / 8, np.diag(-2 * point)]
+        )
+        gradient = np.einsum("ik,aj->ijak", np.eye(3), slopes * 2 / widths).reshape(3, 3, 33)
+        strain = (gradient + gradient.transpose(1, 0, 2)) / 2
+        swellings.append(np.trace(strain))
+        shears.append(strain - np.eye(3)[:, :, None] * swellings[-1] / 3)
+    shear = np.reshape(shears, (-1, 33))
+    swelling = np.array({"C3D8": [np.mean(swellings, axis=0)] * 8, "C3D8I": swellings}[kind])
+    whole = widths.prod() / 8 * (2 * mu * shear.T @ shear + bulk * swelling.T @ swelling)
+    nodal, mixed, modal = whole[:24, :24], whole[:24, 24:], whole[24:, 24:]
+    return nodal if kind == "C3D8" else nodal - mixed @ np.linalg.solve(modal, mixed.T)
 
 
 def _weights(points, corners, point):

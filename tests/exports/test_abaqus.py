@@ -1,8 +1,10 @@
+from pathlib import Path
+
 import meshio
 import numpy as np
 import pytest
 
-from fibrestudio import Family, InputError, Load, Material, Model, solve
+from fibrestudio import Family, InputError, Load, Material, Model, Study, solve
 from fibrestudio.export import export
 from fibrestudio.study.reading import ReadOptions
 from tests.exports import subjects
@@ -39,7 +41,9 @@ def truss_study(loads):
         Family(material=GLASS, listed=ON_PLANES),
         Family(material=GLASS.replace(young=200), listed=ACROSS),
     ]
-    return subjects.study(fibres=families, model=Model(law="truss", tolerance=1e-12), loads=loads)
+    return subjects.study(
+        fibres=families, model=Model(law="truss", element="bbar", tolerance=1e-12), loads=loads
+    )
 
 
 def test_an_independent_solve_of_the_deck_gives_the_truss_result_for_every_kind_of_load(tmp_path):
@@ -54,6 +58,66 @@ def test_an_independent_solve_of_the_deck_gives_the_truss_result_for_every_kind_
             difference = difference.ravel() - rigid @ np.linalg.lstsq(rigid, difference.ravel())[0]
         assert np.abs(difference).max() < 1e-8 * np.abs(u).max(), load.name
         assert energy == pytest.approx(load.strain_energy, rel=1e-9), load.name
+
+
+RUBBER = Study.load(Path(__file__).with_name("deck-rubber.toml")).edit("box.cells", 6)
+PLATE = RUBBER.replace(
+    fibres=(),
+    box={"size": (10, 2, 0.2), "cells": (10, 2, 1)},
+    matrix={"young": 1, "poisson": 0},
+    loads=[{"xmin": "clamped", "xmax": {"traction": (0, 0, 1e-6)}}],
+)
+BAR = PLATE.edit("matrix.poisson", 0.38).replace(box={"size": (4, 2, 0.5), "cells": (8, 4, 4)})
+
+
+def gap(study, folder):
+    """Return how far the deck's strain energy is from fibrestudio's, and what the export said."""
+    deck, warnings = deck_of(study, folder)
+    return abs(deck.solve()[1][0][1] / solve(study)[0].strain_energy - 1), " ".join(warnings)
+
+
+def test_a_thin_plate_bends_in_the_deck_as_beam_theory_says(tmp_path):
+    ((_, energy),) = deck_of(PLATE.replace(model={}), tmp_path)[0].solve()[1]
+    force, inertia = 1e-6 * 2 * 0.2, 2 * 0.2**3 / 12
+    assert energy == pytest.approx(force**2 * 10**3 / (6 * inertia), rel=0.005)
+
+
+@pytest.mark.parametrize("element", ["bbar", "enhanced"])
+@pytest.mark.parametrize("study", [RUBBER.edit("matrix.young", 3.0), BAR])
+def test_a_deck_with_no_warning_is_within_one_per_cent(tmp_path, study, element):
+    size, said = gap(study.edit("model.element", element), tmp_path)
+    assert size < 0.01 and not said
+
+
+@pytest.mark.parametrize(
+    ("study", "element", "warning"),
+    [
+        (RUBBER, "auto", "lacks this study's standard brick"),
+        (RUBBER, "bbar", "times as stiff as a cell"),
+        (PLATE, "auto", "lacks this study's standard brick"),
+        (PLATE.edit("matrix.poisson", 0.38), "enhanced", "cells across the box"),
+        (BAR.edit("box.size", (20, 2, 0.2)), "enhanced", "as they are thin"),
+        (BAR.edit("matrix.poisson", 0.4999), "enhanced", "nearly incompressible"),
+    ],
+)
+def test_a_deck_that_differs_says_why(tmp_path, study, element, warning):
+    size, said = gap(study.edit("model.element", element), tmp_path)
+    assert size > 0.01 and warning in said
+    assert warning.split()[-1] in (tmp_path / "deck.inp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("setting", "warning"),
+    [
+        ({"average": "surface"}, "centreline"),
+        ({"dirichlet": "nitsche"}, "weakly"),
+        ({"fibre_cells": 1}, "longer"),
+    ],
+)
+def test_a_setting_that_the_deck_cannot_follow_is_named(tmp_path, setting, warning):
+    study = RUBBER.edit("matrix.young", 3.0).replace(model={"law": "truss", "element": "bbar", **setting})
+    (said,) = deck_of(study, tmp_path)[1]
+    assert warning in said
 
 
 def test_oblique_cut_and_wrapped_fibres_store_the_energy_of_a_uniform_strain(tmp_path):

@@ -85,10 +85,10 @@ def test_the_tab_and_the_report_give_each_modulus_its_own_sample_and_say_which_t
     recipe = {"kind": "chopped", "fraction": 0.03, "length": 0.6, "radius": 0.02}
     studio = make(block({"generate": recipe}))
     studio.forms.submit("stiffness", "run")
-    notes = " ".join(settled(studio).analyses.stiffness.notes)
+    caption = settled(studio).analyses.stiffness.caption
     whole = round(0.03 / (math.pi * 0.02**2 * 0.6))  # wrapped fibres lose nothing at the faces
     cut = sum(studio.result.fibres.counts)
-    assert cut > whole and f"Its sample: {whole} fibres" in notes and "Quote it" in notes
+    assert cut > whole and f"Its sample: {whole} fibres" in caption and "Quote it" in caption
     modulus = studio.numbers.all()[0]
     assert modulus.detail.startswith("this block") and "quote the effective stiffness" in modulus.help
     studio.exports.start("report", tmp_path / "report.html")

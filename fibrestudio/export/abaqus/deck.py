@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.linalg import qr
 
 from fibrestudio.arrays import Ints
-from fibrestudio.errors import InputError
 from fibrestudio.export.abaqus import syntax
+from fibrestudio.export.abaqus.differences import BRICKS, coupling, differences, excess
 from fibrestudio.export.abaqus.syntax import NUMBER, comment
 from fibrestudio.export.bricks import hexahedra
 from fibrestudio.export.request import ExportRequest
@@ -23,7 +23,7 @@ from fibrestudio.solver.rigid import check_balance, free_motions
 from fibrestudio.solver.rods import cells_for_grid, mesh_rods
 from fibrestudio.study import Study
 from fibrestudio.study.loads import FACES
-from fibrestudio.study.placement import place
+from fibrestudio.study.placement import Placement, place
 from fibrestudio.version import __version__
 
 _CHUNK = 20_000  # lines formatted at a time
@@ -31,45 +31,16 @@ _CHUNK = 20_000  # lines formatted at a time
 
 def write(request: ExportRequest) -> None:
     study, grid = request.study, Grid.of(request.study.box)
-    request.warnings.extend(_differences(study))
+    request.warnings.extend(differences(study))
     limits.check_memory(study.edit("model.law", "truss"))
-    parts = (_heading(request), _matrix(study, grid), _fibres(request, grid), _steps(request, grid))
+    placed = place(study, request.monitor)
+    request.warnings.extend([*coupling(study, placed), *placed.warnings])
+    parts = (_heading(request), _matrix(study, grid), _fibres(study, placed, grid), _steps(request, grid))
     with request.path.open("w", encoding="ascii", newline="\n") as stream:
         for part in parts:
             for text in part:
                 request.monitor.check()
                 stream.write(text)
-
-
-def _excess(study: Study, index: int) -> float:
-    """Return a truss's modulus: the fibre's, less that of the matrix in which it lies."""
-    matrix, fibre = study.matrix.engineering[0], study.fibres[index].material.engineering[0]
-    return fibre - matrix if abs(fibre - matrix) > 1e-12 * matrix else 0.0
-
-
-def _differences(study: Study) -> Iterator[str]:
-    """Say what the truss model leaves out of a study, or refuse one that it cannot stand for."""
-    if study.model.law != "truss":
-        yield (
-            f"The deck is the truss model, not this study's {study.model.law} law, so expect other numbers. "
-            'For a like comparison, solve with law = "truss".'
-        )
-    for index, family in enumerate(study.fibres):
-        name = study.family_name(index)
-        if family.mesh:
-            raise InputError(
-                f"{name} is a solid mesh, and the Abaqus deck holds fibres as trusses. Remove the family, or "
-                "give its centrelines as a file."
-            )
-        if _excess(study, index) < 0:
-            raise InputError(
-                f"{name} is softer than the matrix, and an embedded truss can only add stiffness. Remove "
-                "the family, or export the effective stiffness as a material card."
-            )
-        if _excess(study, index) == 0:
-            yield f"{name} is no stiffer than the matrix along its axis, so the deck leaves it out."
-        elif family.bond:
-            yield f"{name} is perfectly bonded in the deck: embedded elements cannot slip."
 
 
 def _heading(request: ExportRequest) -> Iterator[str]:
@@ -103,7 +74,7 @@ def _matrix(study: Study, grid: Grid) -> Iterator[str]:
     numbers, bricks = _node_numbers(grid), hexahedra(grid) + 1
     yield "*NODE, NSET=MATRIX_NODES\n"
     yield from _rows(f"%d{f', {NUMBER}' * 3}\n", numbers.ravel(), *grid.points().reshape(-1, 3).T)
-    yield "*ELEMENT, TYPE=C3D8, ELSET=MATRIX\n"
+    yield f"*ELEMENT, TYPE={BRICKS[study.element]}, ELSET=MATRIX\n"
     yield from _rows(f"%d{', %d' * 8}\n", np.arange(1, len(bricks) + 1), *bricks.T)
     for index, face in enumerate(FACES):
         yield f"*NSET, NSET={face.upper()}\n{syntax.lines(numbers[on_face(index)].ravel().tolist(), 12)}"
@@ -112,11 +83,8 @@ def _matrix(study: Study, grid: Grid) -> Iterator[str]:
     yield f"*SOLID SECTION, ELSET=MATRIX, MATERIAL={name}\n"
 
 
-def _fibres(request: ExportRequest, grid: Grid) -> Iterator[str]:
-    study = request.study
-    placed = place(study, request.monitor)
-    request.warnings.extend(placed.warnings)
-    kept = np.array([_excess(study, index) > 0 for index in range(len(study.fibres))], dtype=bool)
+def _fibres(study: Study, placed: Placement, grid: Grid) -> Iterator[str]:
+    kept = np.array([excess(study, index) > 0 for index in range(len(study.fibres))], dtype=bool)
     if not (kept := kept[placed.family]).any():
         return
     fibres, family, junctions = placed.fibres.take(kept), placed.family[kept], placed.junctions[kept]
@@ -142,13 +110,13 @@ def _fibres(request: ExportRequest, grid: Grid) -> Iterator[str]:
         yield comment(f"{study.family_name(index)}: its own modulus is {material.engineering[0]:.13g}.")
         yield f"*ELEMENT, TYPE=T3D2, ELSET={name}\n"
         yield from _rows("%d, %d, %d\n", number + np.arange(len(mine)), nodes[mine], nodes[mine + 1])
-        excess = syntax.label(f"{name}_EXCESS", material.name)
-        yield f"*MATERIAL, NAME={excess}\n*ELASTIC\n{syntax.line(_excess(study, index), 0)}"
+        added = syntax.label(f"{name}_EXCESS", material.name)
+        yield f"*MATERIAL, NAME={added}\n*ELASTIC\n{syntax.line(excess(study, index), 0)}"
         radii, sizes = np.unique(rods.radius[rods.owners[mine]], return_counts=True)
         for at, (radius, size) in enumerate(zip(radii.tolist(), sizes.tolist(), strict=True), start=1):
             section = f"{name}_RADIUS_{at}"
             yield f"*ELSET, ELSET={section}, GENERATE\n{number}, {number + size - 1}, 1\n"
-            yield f"*SOLID SECTION, ELSET={section}, MATERIAL={excess}\n{syntax.line(np.pi * radius**2)}"
+            yield f"*SOLID SECTION, ELSET={section}, MATERIAL={added}\n{syntax.line(np.pi * radius**2)}"
             number += size
     if sets:
         yield "*EMBEDDED ELEMENT, HOST ELSET=MATRIX\n" + "".join(f"{name}\n" for name in sets)

@@ -65,9 +65,14 @@ class Analysis:
         return tuple(map(in_form_words, self.found.warnings)) if self.found else ()
 
     @property
+    def caption(self) -> str:
+        """What the numbers are, where that could be mistaken."""
+        return ""
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        """What the numbers in `tables` are."""
-        return ()
+        """What was done, for the record."""
+        return tuple(map(in_form_words, getattr(self.found, "notes", ())))
 
     @property
     def picture(self) -> Any:

@@ -16,7 +16,6 @@ from fibrestudio.scene.theme import Theme
 from fibrestudio.studio.analyses.base import Analysis, Texts, cell_text
 from fibrestudio.studio.results.solving import physics
 from fibrestudio.studio.state.jobs import JobRun
-from fibrestudio.studio.text import in_form_words
 from fibrestudio.study import Study
 
 
@@ -42,8 +41,8 @@ class LiveStiffness(Analysis):
         return work
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return (*wording.homogenised(self.found), *map(in_form_words, self.found.notes)) if self.found else ()
+    def caption(self) -> str:
+        return " ".join(wording.homogenised(self.found)) if self.found else ""
 
     def draw(self, figure: Figure, theme: Theme) -> None:
         draw_young(figure, self.found, theme)

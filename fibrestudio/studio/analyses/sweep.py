@@ -10,7 +10,7 @@ from fibrestudio.analysis import variants
 from fibrestudio.analysis.sweep import sweep
 from fibrestudio.analysis.sweep.values import MOST_RUNS, parse_values, scaled_values
 from fibrestudio.errors import InputError
-from fibrestudio.scene.plots.sweep import draw_sweep, quantity_label
+from fibrestudio.scene.plots.sweep import draw_sweep
 from fibrestudio.scene.theme import Theme
 from fibrestudio.studio.analyses import variables
 from fibrestudio.studio.analyses.base import Analysis, Texts, cell_text
@@ -81,14 +81,6 @@ class LiveSweep(Analysis):
     def warnings(self) -> tuple[str, ...]:
         failed = self.found.failed[:5] if self.found else ()
         return (*(f"{run.label} failed: {run.outcome.error}" for run in failed), *super().warnings)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        if not self.shown_quantity:
-            return ()
-        quantity = quantity_label(self.found, self.shown_quantity)
-        known = variables.of(self.found.study)
-        return (f"{quantity}, against {', '.join(known[key].label for key in self.found.vary)}.",)
 
     def _prepare(self, study: Study) -> Callable[[JobRun], Any]:
         variable = self.variable

@@ -22,7 +22,7 @@ def readings(probe: Probe, frame: Frame) -> list[tuple[str, str]]:
     rows = [(name, f"({place}) {quantities.unit(frame.study, 'length')}".strip())]
     if frame.other is None:
         return rows + _values(probe, frame)
-    for side, state in (("Left", frame.other), ("Right", frame)):
+    for side, state in (("◀ Left", frame.other), ("▶ Right", frame)):
         heading = f"{state.name} ({state.badge.lower()})" if state.badge else state.name
         rows += [(side, heading), *_values(probe, state)]
     return rows

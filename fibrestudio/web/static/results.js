@@ -87,7 +87,7 @@ export const Analysis = {
         <summary>{{ job.warnings.length - 1 }} more {{ job.warnings.length > 2 ? "warnings" : "warning" }}</summary>
         <p v-for="text in job.warnings.slice(1)">⚠ {{ text }}</p>
       </details>
-      <p v-for="text in job.notes" class="muted">{{ text }}</p>
+      <p v-if="job.caption" class="muted">{{ job.caption }}</p>
       <Plot :name="name" />
       <div v-for="[header, rows] in job.tables" class="card sheet" :class="{ muted: job.stale }">
         <table>
@@ -95,6 +95,7 @@ export const Analysis = {
           <tbody><tr v-for="row in rows"><td v-for="text in row">{{ text }}</td></tr></tbody>
         </table>
       </div>
+      <p v-for="text in job.notes" class="muted">{{ text }}</p>
     </div>`,
 };
 
