@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,7 @@ from fibrestudio.study.spec import Spec
 
 FORMAT = 1
 LARGEST_FILE = 512 * 2**20
-_TABLES = ("box", "matrix", "model")
-_LISTS = ("fibres", "loads")
+_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -88,16 +88,9 @@ def write(study: Spec, path: str | os.PathLike[str]) -> None:
 
 def render(study: Spec, folder: Path | None = None) -> str:
     """Return the text of a study file, with file names relative to `folder` if there is one."""
-    fields = plain(study, folder)
-    lines = [f"format = {FORMAT}"]
-    lines += _lines({key: value for key, value in fields.items() if key not in _TABLES + _LISTS})
-    for key, value in fields.items():
-        if key in _TABLES:
-            lines += ["", f"[{key}]", *_lines(value)]
-        elif key in _LISTS:
-            for table in value:
-                lines += ["", f"[[{key}]]", *_lines(table)]
-    return "\n".join(lines) + "\n"
+    text = tomli_w.dumps({"format": FORMAT, **plain(study, folder)})
+    # tomli_w gives each number of a list its own line, which would spread one fibre over nine.
+    return _NUMBERS.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", text)
 
 
 def plain(value: Any, folder: Path | None = None, where: str = "") -> Any:
@@ -127,23 +120,3 @@ def plain(value: Any, folder: Path | None = None, where: str = "") -> Any:
             "numbers, or keep the script that makes this study."
         )
     return value
-
-
-def _lines(table: dict[str, Any]) -> list[str]:
-    lines = []
-    for key, value in table.items():
-        if key == "listed" and value:
-            lines += [f"{key} = [", *(f"    {_inline(row)}," for row in value), "]"]
-        else:
-            lines.append(f"{key} = {_inline(value)}")
-    return lines
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, float):
-        return repr(value)
-    if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, dict):
-        return f"{{ {', '.join(_lines(value))} }}" if value else "{}"
-    return tomli_w.dumps({"": value}).partition(" = ")[2].removesuffix("\n")

@@ -200,3 +200,12 @@ def test_two_families_with_one_seed_are_warned_of():
     (warning,) = place(study().replace(fibres=[family, family])).warnings
     assert "seed" in warning
     assert place(study().replace(fibres=[family, family.edit("generate.seed", 77)])).warnings == ()
+
+
+def test_a_saved_file_keeps_a_vector_or_a_fibre_on_one_line_and_text_as_it_was():
+    words = "[\n    1,\n    2,\n]"
+    family = {"material": {"young": 9, "poisson": 0.2}, "listed": [[0, 0.5, 1e-7, 1, 0.5, 0.5, 0.01]]}
+    made = WHOLE.replace(description=words, box={"size": (2, 1, 1)}, fibres=[family])
+    text = file.render(made)
+    assert "size = [2.0, 1.0, 1.0]\n" in text and "[0.0, 0.5, 1e-07, 1.0, 0.5, 0.5, 0.01],\n" in text
+    assert file.parse(text, SAVED)["description"] == words

@@ -12,7 +12,7 @@ from fibrestudio.arrays import Floats, Ints, offsets_of, owners_of, ranks_of
 from fibrestudio.fibres.generate import MOST_PACKED, check_count, exact
 from fibrestudio.fibres.generate.draws import Draws, Stream
 from fibrestudio.fibres.generate.packing import pack
-from fibrestudio.fibres.generate.rods import Rods
+from fibrestudio.fibres.generate.rods import StraightFibres
 from fibrestudio.fibres.generate.scatter import Population, Target
 from fibrestudio.progress import Monitor
 
@@ -27,7 +27,7 @@ def discs_apart(
     check_count(len(reach), MOST_PACKED)
     cell = np.array([8 * max(width, height, reach.max()), width, height])
     along = np.eye(3)[0]
-    discs = Rods(
+    discs = StraightFibres(
         np.insert(centres, 0, cell[0] / 2, axis=1), np.tile(along, (len(reach), 1)), 0 * reach, reach
     )
     packed, kept = pack(discs, reach, cell, np.diag(along), monitor)
@@ -36,7 +36,7 @@ def discs_apart(
 
 def scatter_apart(
     population: Population, target: Target, size: Floats, wrap: bool, gap: float, monitor: Monitor
-) -> tuple[Rods, bool]:
+) -> tuple[StraightFibres, bool]:
     """Return random fibres at least `gap` apart, and whether some were left out for want of room."""
     cell = size if wrap else _cell(population, size, gap)
     rods = _enough(population, target, size, cell, wrap)
@@ -62,11 +62,11 @@ def _cell(population: Population, size: Floats, gap: float) -> Floats:
     )
 
 
-def _enough(population: Population, target: Target, size: Floats, cell: Floats, wrap: bool) -> Rods:
+def _enough(population: Population, target: Target, size: Floats, cell: Floats, wrap: bool) -> StraightFibres:
     """Return as many fibres for the cell as put the target in the box, on average."""
     windows = float(exact.rounded(np.cumprod(cell / size)[2]))
 
-    def amounts(rods: Rods) -> Floats:
+    def amounts(rods: StraightFibres) -> Floats:
         if not target.counted:
             return rods.volumes / windows
         if wrap:
@@ -88,8 +88,8 @@ def _enough(population: Population, target: Target, size: Floats, cell: Floats, 
 
 
 def _best_window(
-    rods: Rods, shifts: Floats, target: Target, size: Floats, cell: Floats, monitor: Monitor
-) -> tuple[Rods, bool]:
+    rods: StraightFibres, shifts: Floats, target: Target, size: Floats, cell: Floats, monitor: Monitor
+) -> tuple[StraightFibres, bool]:
     """Move the box about until it holds the target, then leave out the surplus.
 
     The mean over all places is at least the target, so one that holds it is soon found.
@@ -106,7 +106,7 @@ def _best_window(
     return best, False
 
 
-def _images(rods: Rods, size: Floats, cell: Floats) -> Rods:
+def _images(rods: StraightFibres, size: Floats, cell: Floats) -> StraightFibres:
     """Return the periodic images that have some of their length in the box."""
     for axis in range(3):
         centre, half = rods.centre[:, axis], np.abs(rods.step[:, axis]) / 2

@@ -7,7 +7,7 @@ import numpy as np
 from fibrestudio.arrays import Bools, Floats, Ints, offsets_of
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.generate import contacts, exact
-from fibrestudio.fibres.generate.rods import Rods
+from fibrestudio.fibres.generate.rods import StraightFibres
 from fibrestudio.progress import Monitor
 
 SWELLING = 1.01  # rods are pushed as if this much thicker, so that they come clear in finitely many steps
@@ -26,7 +26,9 @@ _LONGEST_SEARCH = 1e9
 class Heap:
     """Lengths are in units of the cell's longest edge, and rounded, so that units change nothing."""
 
-    def __init__(self, rods: Rods, reach: Floats, cell: Floats, span: Floats, monitor: Monitor) -> None:
+    def __init__(
+        self, rods: StraightFibres, reach: Floats, cell: Floats, span: Floats, monitor: Monitor
+    ) -> None:
         self.centre, self.half, self.reach, self.cell = (
             exact.rounded(each / cell.max(), 32) for each in (rods.centre, rods.length / 2, reach, cell)
         )

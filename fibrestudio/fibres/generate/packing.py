@@ -13,7 +13,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.generate import exact
 from fibrestudio.fibres.generate.draws import Draws
 from fibrestudio.fibres.generate.heap import SWELLING, Heap
-from fibrestudio.fibres.generate.rods import Rods
+from fibrestudio.fibres.generate.rods import StraightFibres
 from fibrestudio.progress import Monitor
 
 _PHASE = "Pushing fibres apart"
@@ -29,7 +29,9 @@ _HOPELESS = 0.12  # an overlap that more shaking will not cure
 _LEAST_BUDGET, _BUDGET_A_ROD = 4e9, 2e5  # of the heap's work
 
 
-def pack(rods: Rods, reach: Floats, cell: Floats, span: Floats, monitor: Monitor) -> tuple[Rods, Ints]:
+def pack(
+    rods: StraightFibres, reach: Floats, cell: Floats, span: Floats, monitor: Monitor
+) -> tuple[StraightFibres, Ints]:
     """Return rods whose axes are no nearer than the sum of their reaches, and which of the given they are.
 
     They turn only within the line, plane or space on to which `span` projects.
@@ -48,7 +50,9 @@ def pack(rods: Rods, reach: Floats, cell: Floats, span: Floats, monitor: Monitor
     order = np.argsort(heap.numbers)
     kept = heap.numbers[order]
     direction = heap.axis[order] if heap.turns else rods.direction[kept]
-    return Rods(heap.centre[order] / heap.cell * cell, direction, rods.length[kept], rods.radius[kept]), kept
+    return StraightFibres(
+        heap.centre[order] / heap.cell * cell, direction, rods.length[kept], rods.radius[kept]
+    ), kept
 
 
 class _Packer:

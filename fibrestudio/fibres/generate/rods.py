@@ -10,18 +10,18 @@ from fibrestudio.fibres.geometry import Fibres
 _BATCH = 2**15  # segments at a time, which stay in the processor's cache
 
 
-class Rods(NamedTuple):
+class StraightFibres(NamedTuple):
     centre: Floats
     direction: Floats
     length: Floats
     radius: Floats
 
     @classmethod
-    def concatenate(cls, sets: "list[Rods]") -> "Rods":
+    def concatenate(cls, sets: "list[StraightFibres]") -> "StraightFibres":
         return cls(*map(np.concatenate, zip(*sets, strict=True)))
 
-    def take(self, which: slice | Ints | Bools) -> "Rods":
-        return Rods(*(column[which] for column in self))
+    def take(self, which: slice | Ints | Bools) -> "StraightFibres":
+        return StraightFibres(*(column[which] for column in self))
 
     @property
     def step(self) -> Floats:

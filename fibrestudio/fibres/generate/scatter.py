@@ -8,7 +8,7 @@ import numpy as np
 from fibrestudio.arrays import Floats
 from fibrestudio.fibres.generate import check_count, exact
 from fibrestudio.fibres.generate.draws import Directions, Draws, Sizes, Stream
-from fibrestudio.fibres.generate.rods import Rods
+from fibrestudio.fibres.generate.rods import StraightFibres
 from fibrestudio.progress import Monitor
 
 # "cut": the box is a window on a larger material. "centres": every centre is in the box, and what
@@ -32,9 +32,9 @@ class Population:
         square = self.radii.mean * self.radii.mean * (1 + self.radii.spread * self.radii.spread)
         return np.pi * square * self.lengths.mean
 
-    def rods(self, draws: Draws, size: Floats, *, even: bool = False) -> Rods:
+    def rods(self, draws: Draws, size: Floats, *, even: bool = False) -> StraightFibres:
         """Return fibres whose centres are uniform in a box."""
-        return Rods(
+        return StraightFibres(
             draws.points() * size,
             self.directions.draw(draws, even=even),
             self.lengths.draw(draws, Stream.LENGTH),
@@ -54,7 +54,9 @@ class Target:
         return max(1, int(np.searchsorted(np.cumsum(amounts) - amounts / 2, self.amount)))
 
 
-def scatter(population: Population, target: Target, size: Floats, faces: Faces, monitor: Monitor) -> Rods:
+def scatter(
+    population: Population, target: Target, size: Floats, faces: Faces, monitor: Monitor
+) -> StraightFibres:
     """Return random fibres, each with some of its length in the box."""
     if not target.counted:
         crossings = population.lengths.mean * (np.diag(population.directions.tensor) / size).sum()
@@ -75,10 +77,10 @@ def scatter(population: Population, target: Target, size: Floats, faces: Faces, 
         batches.append(rods)
         reached += exact.total(amounts[-1])
         drawn, kept = drawn + len(draws.numbers), kept + len(rods.length)
-    return Rods.concatenate(batches).take(slice(target.fill(np.concatenate(amounts))))
+    return StraightFibres.concatenate(batches).take(slice(target.fill(np.concatenate(amounts))))
 
 
-def _meeting_box(rods: Rods, population: Population, draws: Draws, size: Floats) -> Rods:
+def _meeting_box(rods: StraightFibres, population: Population, draws: Draws, size: Floats) -> StraightFibres:
     """Turn fibres with centres in the box into a fair sample of those that meet it.
 
     For each fibre with the end-to-end vector d that starts in the box, |dᵢ| / sizeᵢ of them come in

@@ -21,7 +21,7 @@ _MANY = 10  # rows, from which the spread of the angles is a witness
 _TITLE = re.compile(r"\bangles?\W+(?:(?:are|given|in|units?)\W+)*(deg|rad)", re.IGNORECASE)
 
 
-class Directions(NamedTuple):
+class ReadDirections(NamedTuple):
     vectors: Floats
     source: str  # how they were found, in words
     warnings: tuple[str, ...] = ()
@@ -33,7 +33,7 @@ class _Convention(NamedTuple):
     from_plane: bool = False
 
 
-def directions(spare: Spare) -> Directions:
+def directions(spare: Spare) -> ReadDirections:
     """Return a unit vector for each row."""
     warnings: list[str] = []
     written = {column: spare.numbers(column, needed=True) for column in spare.layout.angles}
@@ -57,7 +57,7 @@ def directions(spare: Spare) -> Directions:
         source = f"{tilt}, and {source}"
         if (role := spare.names[convention.turn].role) in ("theta", "phi"):
             changes = f"{setting('angles', f'{role}-from-z')} or {changes}"
-    return Directions(vectors, f"{source}. Change that with {changes}", tuple(warnings))
+    return ReadDirections(vectors, f"{source}. Change that with {changes}", tuple(warnings))
 
 
 def _units(written: dict[int, Floats], spare: Spare, warnings: list[str]) -> dict[int, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from fibrestudio.arrays import Floats, Ints, norms, offsets_of
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import angles, witness
-from fibrestudio.fibres.read.angles import Directions
+from fibrestudio.fibres.read.angles import ReadDirections
 from fibrestudio.fibres.read.layout import choose
 from fibrestudio.fibres.read.options import Anchor, Options, ask, listed, setting, shown
 from fibrestudio.fibres.read.spare import Spare, stacked
@@ -87,11 +87,11 @@ def _vector(spare: Spare) -> list[int]:
     return [] if spare.layout.angles else spare.layout.vectors[0]
 
 
-def _directions(columns: list[int], spare: Spare) -> Directions:
+def _directions(columns: list[int], spare: Spare) -> ReadDirections:
     if not columns:
         return angles.directions(spare)
     vectors = stacked([spare.numbers(column, needed=True) for column in columns])
-    return Directions(vectors, listed(spare.names[column].text for column in columns))
+    return ReadDirections(vectors, listed(spare.names[column].text for column in columns))
 
 
 def _lengths(spare: Spare) -> Floats:

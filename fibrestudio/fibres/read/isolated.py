@@ -17,12 +17,12 @@ class Damaged(Exception):
     """The library could not read the file. The message is its reason in brackets, or empty."""
 
 
-class Cells(NamedTuple):
+class MeshArrays(NamedTuple):
     arrays: Arrays  # as `mesh_process.py` describes them
     printed: str  # by the library
 
 
-def read(cells: Literal["lines", "solids"], path: Path, *arguments: str) -> Cells:
+def read(cells: Literal["lines", "solids"], path: Path, *arguments: str) -> MeshArrays:
     """Return what the function of that name in `mesh_process.py` reads. Raises `Damaged` or `OSError`."""
     script = Path(__file__).with_name("mesh_process.py")
     with tempfile.TemporaryDirectory(prefix="fibrestudio-") as folder:
@@ -42,4 +42,4 @@ def read(cells: Literal["lines", "solids"], path: Path, *arguments: str) -> Cell
     if "error" in arrays:
         cause = re.sub(r"\S*fibrestudio-\S+", "", str(arrays["error"])).strip()[:200]
         raise Damaged(f" ({cause})" if cause else "")
-    return Cells(arrays, " ".join(done.stderr.decode(errors="replace").split()))
+    return MeshArrays(arrays, " ".join(done.stderr.decode(errors="replace").split()))

@@ -10,7 +10,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import text
 from fibrestudio.fibres.read.abaqus import host
 from fibrestudio.fibres.read.abaqus.deck import Card, Deck, spelt_out, unquoted
-from fibrestudio.fibres.read.abaqus.model import EMBEDDED, Model, Part
+from fibrestudio.fibres.read.abaqus.model import EMBEDDED, DeckModel, Part
 from fibrestudio.fibres.read.chain import chained
 from fibrestudio.fibres.read.lines import Lines, check_counts
 from fibrestudio.fibres.read.options import Options, ask, counted, listed, setting
@@ -18,7 +18,7 @@ from fibrestudio.fibres.read.options import Options, ask, counted, listed, setti
 
 def read(path: Path, content: str, options: Options) -> Lines:
     deck = Deck(path, content, options)
-    model = Model(deck.cards)
+    model = DeckModel(deck.cards)
     meshes = [(part, edges) for part in model.placed if len(edges := _edges(part))]
     chosen, remarks = _choose(meshes, model, options)
     points, ends, radii = [], [], []
@@ -79,7 +79,9 @@ def _in_group(part: Part, edges: Ints, group: str) -> Bools:
     return np.any([_in_set(part, edges, name) for name in {group, *inner}], axis=0)
 
 
-def _choose(meshes: list[tuple[Part, Ints]], model: Model, options: Options) -> tuple[list[Bools], list[str]]:
+def _choose(
+    meshes: list[tuple[Part, Ints]], model: DeckModel, options: Options
+) -> tuple[list[Bools], list[str]]:
     """Return which edges are fibres, and warnings: the group's, or else the embedded ones, or else all."""
 
     def described(masks: list[Bools]) -> str:
@@ -102,7 +104,7 @@ def _choose(meshes: list[tuple[Part, Ints]], model: Model, options: Options) -> 
     return embedded, [f"left out {loose} that *Embedded Element does not name. {cure}"] * bool(loose)
 
 
-def _nothing(model: Model, options: Options) -> InputError:
+def _nothing(model: DeckModel, options: Options) -> InputError:
     if not options.group:
         there = f", only {listed(model.others)}" if model.others else ""
         return InputError(

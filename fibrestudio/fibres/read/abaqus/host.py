@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fibrestudio.arrays import Floats
-from fibrestudio.fibres.read.abaqus.model import EMBEDDED, HOST, Model
+from fibrestudio.fibres.read.abaqus.model import EMBEDDED, HOST, DeckModel
 from fibrestudio.fibres.read.lines import Lines
 from fibrestudio.fibres.read.options import Block
 
@@ -18,7 +18,7 @@ _TETRAHEDRA = {  # that make up a solid, by its number of corners
 }
 
 
-def add_block(model: Model, found: Lines) -> None:
+def add_block(model: DeckModel, found: Lines) -> None:
     """Give the fibres the box round their host, and hold the one against the other."""
     solids = list(_solids(model))
     if not solids:
@@ -38,7 +38,7 @@ def add_block(model: Model, found: Lines) -> None:
         found.warnings.append("some fibres reach out of the host elements. Check how the parts are placed.")
 
 
-def _solids(model: Model) -> Iterator[Floats]:
+def _solids(model: DeckModel) -> Iterator[Floats]:
     """Yield the corners of the host's elements. If the deck names no host, all that it does not embed."""
     named = any(part.ranges(HOST) for part in model.placed)
     for part in model.placed:

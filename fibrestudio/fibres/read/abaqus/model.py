@@ -64,7 +64,7 @@ class Part:
         return nodes[:, 1:] @ self.frame[0] + self.frame[1], rows.reshape(labels.shape)
 
 
-class Model:
+class DeckModel:
     """Everything that a deck places."""
 
     def __init__(self, cards: list[Card]) -> None:

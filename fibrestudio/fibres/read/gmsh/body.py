@@ -13,7 +13,7 @@ _LINE = re.compile(rb"\s*([^\n]*)\n")
 DAMAGED = "it is damaged, cut short or not a Gmsh file ({}). Export it again."
 
 
-class Body:
+class SectionReader:
     """Reads the numbers of one section in order, from text or from binary data."""
 
     def __init__(self, name: str, data: bytes, types: dict[str, str] | None) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from fibrestudio.arrays import Bools, Floats, Ints
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.read import text
-from fibrestudio.fibres.read.gmsh.body import DAMAGED, Body
+from fibrestudio.fibres.read.gmsh.body import DAMAGED, SectionReader
 from fibrestudio.fibres.read.lines import tapered
 
 _TYPES = {  # by shape and dimension: each element type, and its number of nodes
@@ -52,7 +52,7 @@ class Mesh:
             name = start[1].decode()
             if (end := data.find(b"$End" + start[1], start.end())) < 0:
                 raise InputError(DAMAGED.format(f"its ${name} have no $End{name}"))
-            self._read(Body(name, data[start.end() : end], self.types))
+            self._read(SectionReader(name, data[start.end() : end], self.types))
             at = end + 1
         if not (self.version and self.nodes):
             raise InputError(DAMAGED.format("it lacks $MeshFormat or $Nodes"))
@@ -65,7 +65,7 @@ class Mesh:
             if blocks and owners and dimension == blocks[0].dimension
         }
 
-    def _read(self, body: Body) -> None:
+    def _read(self, body: SectionReader) -> None:
         old = self.version < 3
         readers = {
             "MeshFormat": self._format,
@@ -78,7 +78,7 @@ class Mesh:
         if body.name in readers:
             readers[body.name](body)
 
-    def _format(self, body: Body) -> None:
+    def _format(self, body: SectionReader) -> None:
         version, binary, size, *_ = [*body.line().split(), "", "", ""]
         self.version = text.number(version)
         if not (2 <= self.version < 3 or 4 <= self.version < 4.2):
@@ -93,12 +93,12 @@ class Mesh:
                 "double": f"{order}f8",
             }
 
-    def _names(self, body: Body) -> None:
+    def _names(self, body: SectionReader) -> None:
         for _ in range(body.line_count()):
             if match := re.fullmatch(r'(\d)\s+(\d{1,15})\s+"?(.*?)"?', body.line()):
                 self.titles[int(match[1]), int(match[2])] = match[3]
 
-    def _entities(self, body: Body) -> None:
+    def _entities(self, body: SectionReader) -> None:
         """Note the physical groups of each point, curve, surface and volume."""
         parted = body.name == "PartitionedEntities"
         if parted:
@@ -114,7 +114,7 @@ class Mesh:
                 if dimension:
                     body.rows(*body.whole(size=1), int=1)  # its boundary
 
-    def _nodes_2(self, body: Body) -> None:
+    def _nodes_2(self, body: SectionReader) -> None:
         count = body.line_count()
         if body.name == "Nodes":
             self.nodes.append(body.rows(count, int=1, double=3))
@@ -124,12 +124,12 @@ class Mesh:
                 body.rows(body.whole(int=2)[0] % 3, double=1)  # u on a curve, and v too on a surface
         body.finish()
 
-    def _block_4(self, body: Body) -> tuple[int, int, int, int]:
+    def _block_4(self, body: SectionReader) -> tuple[int, int, int, int]:
         """Return a block's dimension, entity, kind and count. Version 4.0 swaps the first two."""
         first, second, kind, count = body.whole(int=3, size=1)
         return (first, second, kind, count) if self.version > 4 else (second, first, kind, count)
 
-    def _nodes_4(self, body: Body) -> None:
+    def _nodes_4(self, body: SectionReader) -> None:
         for _ in range(body.whole(size=4 if self.version > 4 else 2)[0]):
             dimension, _, parametric, count = self._block_4(body)
             width = 3 + dimension % 3 * bool(parametric)
@@ -145,7 +145,7 @@ class Mesh:
         if len(tags):
             self.elements.append(Elements(*_SHAPES[kind], tags, nodes, owners))
 
-    def _elements_2(self, body: Body) -> None:
+    def _elements_2(self, body: SectionReader) -> None:
         """Each element has a tag, a type, some labels of which the first is its group, and its nodes."""
         left = body.line_count()
         runs: list[tuple[int, int, list[Any]]] = []  # a type, a count of labels, and rows without the two
@@ -178,7 +178,7 @@ class Mesh:
         groups = {(each.dimension, tag) for each in self.elements for tag in np.unique(each.owners).tolist()}
         self.groups = {(dimension, tag): [tag] for dimension, tag in sorted(groups) if tag > 0}
 
-    def _elements_4(self, body: Body) -> None:
+    def _elements_4(self, body: SectionReader) -> None:
         for _ in range(body.whole(size=4 if self.version > 4 else 2)[0]):
             _, entity, kind, count = self._block_4(body)
             table = body.tags(
@@ -187,7 +187,7 @@ class Mesh:
             self._add(kind, table[:, 0], table[:, 1:], np.full(count, entity))
         body.finish()
 
-    def _data(self, body: Body) -> None:
+    def _data(self, body: SectionReader) -> None:
         """Keep the first time step of each scalar view, which may come in several sections."""
         strings, _, integers = ([body.line() for _ in range(body.line_count())] for _ in range(3))
         if len(integers) < 3 or not all(re.fullmatch(r"-?\d{1,15}", word) for word in integers):
