@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from fibrestudio.notebook.studio_widget import StudioWidget, widget
     from fibrestudio.progress import Progress
     from fibrestudio.solver.reference import Blocks, assemble
-    from fibrestudio.solver.result import LoadResult, Result
+    from fibrestudio.solver.results.result import LoadResult, Result
     from fibrestudio.solver.solve import solve
     from fibrestudio.solver.workspace import Workspace
     from fibrestudio.study import Box, Face, Family, Load, Material, Model, Study, Units
@@ -45,7 +45,7 @@ _HOMES = {
     "notebook.studio_widget": ("StudioWidget", "widget"),
     "progress": ("Progress",),
     "solver.reference": ("Blocks", "assemble"),
-    "solver.result": ("LoadResult", "Result"),
+    "solver.results.result": ("LoadResult", "Result"),
     "solver.solve": ("solve",),
     "solver.workspace": ("Workspace",),
     "study": ("Box", "Face", "Family", "Load", "Material", "Model", "Study", "Units"),

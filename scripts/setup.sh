@@ -48,7 +48,7 @@ find_python() {
 }
 
 compile_kernels() {
-    "$bin/python" -c 'from fibrestudio.solver.warmup import ensure_compiled; ensure_compiled()'
+    "$bin/python" -c 'from fibrestudio.solver.runtime.warmup import ensure_compiled; ensure_compiled()'
 }
 
 # Make .venv hold the package, with the extras in $1 (such as "[dev]"), at the pinned versions.

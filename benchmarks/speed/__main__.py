@@ -16,7 +16,7 @@ from baseline import solve_with_pyamg
 from cases import RESIN, alone, best, chopped, solves, timed
 
 from fibrestudio import Fibres, Material, Study, Workspace, solve
-from fibrestudio.solver import kernels
+from fibrestudio.solver.runtime import threads
 from fibrestudio.study.placement import source
 
 HERE = Path(__file__).parent
@@ -109,11 +109,11 @@ def scale():
     yield at_most("Its time against 100,000", 12, huge["seconds"], large["seconds"])
 
 
-def threads():
+def second_core():
     def on(count, study=chopped(cells=64)):  # noqa: B008
-        earlier = kernels.set_threads(count)
+        earlier = threads.set_threads(count)
         solve(study)
-        kernels.set_threads(earlier)
+        threads.set_threads(earlier)
 
     (one, _), (two, _) = best(lambda: on(1), lambda: on(2), repeats=7)
     yield at_least("Two threads against one, at 64³", 1.6, one, two)
@@ -129,7 +129,7 @@ def start():
     yield at_most("`fibrestudio --help` against importing NumPy and SciPy's sparse module", 2, ours, theirs)
 
 
-GROUPS = {f.__name__: f for f in (baseline, grids, ngsolve, edit, contrast, scale, threads, start)}
+GROUPS = {f.__name__: f for f in (baseline, grids, ngsolve, edit, contrast, scale, second_core, start)}
 GROUPS["roofline"] = roofline.rows
 
 if __name__ == "__main__":

@@ -6,14 +6,14 @@ import numba
 import numpy as np
 from cases import best
 
-from fibrestudio.solver import kernels
-from fibrestudio.solver.cell_kernel import cell_forces
-from fibrestudio.solver.cells import Cells, empty_extra
+from fibrestudio.solver.physics.brick_kernel import brick_forces
+from fibrestudio.solver.physics.bricks import Bricks, empty_extra
+from fibrestudio.solver.runtime import threads
 
 
 def _flops_a_cell(cells, u, out):
     """Count the additions and multiplications in the compiled loop that takes one cell at a time."""
-    fresh = numba.njit(fastmath=True, error_model="numpy")(cell_forces.py_func)  # cached code hides its IR
+    fresh = numba.njit(fastmath=True, error_model="numpy")(brick_forces.py_func)  # cached code hides its IR
     fresh(0, 1, *cells._arguments, u, out)
     blocks = fresh.inspect_llvm(fresh.signatures[0]).split("\n\n")
     return max(len(re.findall(r"= f(?:add|sub|mul) [a-z ]*double %", block)) for block in blocks)
@@ -39,9 +39,9 @@ def rows():
     small, (a, b) = np.full(1024, 0.3), np.ones((2, 30_000_000))
     (arithmetic, _), (streaming, _) = best(lambda: _multiply_add(small, 20_000), lambda: _stream(a, b))
     peak, bandwidth = 24 * 1024 * 20_000 / arithmetic, 3 * a.nbytes / streaming
-    threads, n = kernels.set_threads(1), 128
+    earlier, n = threads.set_threads(1), 128
     for name, extra in (("plain", None), ("sub-grid", empty_extra((n,) * 3) + 0.01)):
-        cells = Cells([np.full(n, 1 / n)] * 3, (1.0, 1.0), "standard", extra=extra)
+        cells = Bricks([np.full(n, 1 / n)] * 3, (1.0, 1.0), "standard", extra=extra)
         u, out = np.random.default_rng(0).random((2, cells.size))
         ((seconds, _),) = best(lambda cells=cells, u=u, out=out: cells.apply(u, out))
         flops, traffic = (
@@ -55,4 +55,4 @@ def rows():
             f"{100 * traffic / bandwidth:.0f} % of the bandwidth",
             None,
         )
-    kernels.set_threads(threads)
+    threads.set_threads(earlier)

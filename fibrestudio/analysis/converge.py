@@ -14,8 +14,8 @@ from fibrestudio.analysis.steps import step
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver import limits
-from fibrestudio.solver.result import LoadResult
+from fibrestudio.solver.results.result import LoadResult
+from fibrestudio.solver.runtime import memory
 from fibrestudio.solver.solve import solve
 from fibrestudio.study import Material, Study
 from fibrestudio.study.problems import suggestion
@@ -115,7 +115,7 @@ def converge(
     monitor, study = Monitor(progress, cancel), _one_load(study, load)
     wanted = _checked(default_values(study, over, monitor) if values is None else values, against)
     runs = [_refined(study, over, value, monitor) for value in wanted]
-    limits.check_memory(runs[-1])
+    memory.check_memory(runs[-1])
     name = "material" if isinstance(against, Material) else against
     misfit = uniform.misfit(runs[-1], name, monitor) if name in _SOLIDS else ()
     found = Convergence(study=study, over=over, against=name, points=(), planned=len(runs), warnings=misfit)

@@ -7,7 +7,7 @@ from typing import Any
 from fibrestudio.analysis.steps import step
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
 from fibrestudio.solver.solve import solve
 from fibrestudio.study import Study
 

@@ -17,11 +17,11 @@ from fibrestudio.analysis.stiffness import BASIS, Stiffness
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError, SolveError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver import limits
-from fibrestudio.solver.loading import Loading
+from fibrestudio.solver.boundary.loading import Loading
+from fibrestudio.solver.physics.tensors import MANDEL
+from fibrestudio.solver.runtime import memory
+from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.solver.system import Solution, System
-from fibrestudio.solver.tensors import MANDEL
-from fibrestudio.solver.warmup import ensure_compiled
 from fibrestudio.study import Load, Study
 from fibrestudio.study.loads import FACES
 from fibrestudio.study.placement import place
@@ -123,7 +123,7 @@ def homogenise(
 def _homogenise(study: Study, boundary: Boundary, monitor: Monitor) -> Homogenised:
     # Weak supports would meet the mean strain only roughly.
     study, periodic = study.replace(loads=()).edit("model.dirichlet", "strong"), boundary == "periodic"
-    limits.check_memory(study)
+    memory.check_memory(study)
     monitor.report("Placing fibres")
     study, notes = as_cell(study, monitor)
     placement = place(study, monitor, periodic=periodic)

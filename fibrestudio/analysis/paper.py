@@ -12,7 +12,7 @@ from fibrestudio.analysis.meanfield import uniform
 from fibrestudio.analysis.steps import step
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.solver.solve import solve
 from fibrestudio.study import Material, Study
 

@@ -1,7 +1,7 @@
 """Progress through work that is made of many solves."""
 
 from fibrestudio.progress import Monitor, Progress
-from fibrestudio.solver import warmup
+from fibrestudio.solver.runtime import warmup
 
 
 def step(monitor: Monitor, phase: str, index: int, count: int) -> Monitor:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fibrestudio import showing
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
-from fibrestudio.solver.tensors import COLUMNS, COMPONENT, MANDEL, ROWS
+from fibrestudio.solver.physics.tensors import COLUMNS, COMPONENT, MANDEL, ROWS
 
 BASIS = (np.arange(6)[:, None, None] == COMPONENT) / MANDEL[:, None, None]  # Mandel's six 3×3s
 _SCALES = np.outer(MANDEL, MANDEL)

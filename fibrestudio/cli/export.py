@@ -45,7 +45,7 @@ def command(
     A study is solved first, if the format needs answers. A material card homogenises it.
     """
     from fibrestudio.export import formats
-    from fibrestudio.solver import result_file
+    from fibrestudio.solver.results import file as result_file
     from fibrestudio.solver.solve import solve
 
     kind, pixels = formats.named(key) if key else formats.format_for(output), _pixels(size)

@@ -14,7 +14,7 @@ from fibrestudio.cli.export import effective_stiffness
 from fibrestudio.errors import InputError
 
 if TYPE_CHECKING:
-    from fibrestudio.solver.result import Result
+    from fibrestudio.solver.results.result import Result
 
 
 def command(

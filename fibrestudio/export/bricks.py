@@ -5,7 +5,7 @@ from math import prod
 import numpy as np
 
 from fibrestudio.arrays import Ints
-from fibrestudio.solver.grid import Grid
+from fibrestudio.solver.domain.grid import Grid
 
 _CORNERS = ((0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1))
 

@@ -14,7 +14,7 @@ from fibrestudio.progress import Listener, Monitor
 
 if TYPE_CHECKING:
     from fibrestudio.analysis.homogenise import Homogenised
-    from fibrestudio.solver.result import Result
+    from fibrestudio.solver.results.result import Result
     from fibrestudio.study import Study
 
 STANDARD = ("result", "summary", "residuals", "vtu", "vtp", "solids", "fibres", "fibre-summary")

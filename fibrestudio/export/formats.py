@@ -19,7 +19,7 @@ from fibrestudio.scene import opengl
 if TYPE_CHECKING:
     from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.scene.view import View
-    from fibrestudio.solver.result import Result
+    from fibrestudio.solver.results.result import Result
     from fibrestudio.study import Study
 
 _NO_OPENGL = (
@@ -169,6 +169,6 @@ def check_ahead(kind: Format, path: str | os.PathLike[str], study: Study) -> Non
 
 
 def _result_file(request: ExportRequest) -> None:
-    from fibrestudio.solver import result_file
+    from fibrestudio.solver.results import file as result_file
 
     request.warnings.extend(result_file.write(request.solved, request.path))

@@ -9,7 +9,7 @@ from fibrestudio.analysis import paper
 from fibrestudio.analysis.converge import Convergence
 from fibrestudio.export.analyses import Folder, make_folder, write_plot, write_rows
 from fibrestudio.scene.plots.paper import draw_aligned, draw_pull_test, draw_random
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 
 
 def save_aligned(lines: dict[paper.Setting, Convergence], folder: Folder) -> list[Path]:

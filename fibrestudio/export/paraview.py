@@ -11,7 +11,7 @@ from fibrestudio.arrays import Floats, offsets_of, owners_of
 from fibrestudio.export.bricks import hexahedra
 from fibrestudio.export.request import ExportRequest
 from fibrestudio.scene import meshes
-from fibrestudio.solver.result import COMPONENTS, von_mises
+from fibrestudio.solver.results.result import COMPONENTS, von_mises
 from fibrestudio.units import METRES
 
 _ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")  # of a symmetric tensor, as ParaView takes it

@@ -13,7 +13,7 @@ from fibrestudio.progress import Monitor
 if TYPE_CHECKING:
     from fibrestudio.analysis.homogenise import Homogenised
     from fibrestudio.scene.view import View
-    from fibrestudio.solver.result import LoadResult, Result
+    from fibrestudio.solver.results.result import LoadResult, Result
     from fibrestudio.study import Study
 
 

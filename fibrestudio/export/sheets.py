@@ -9,7 +9,7 @@ import numpy as np
 from fibrestudio.arrays import Floats, norms, offsets_of, owners_of, ranks_of
 from fibrestudio.export.request import ExportRequest
 from fibrestudio.export.tables import encoded, table_text, write_columns
-from fibrestudio.solver.result import FibreMesh
+from fibrestudio.solver.results.result import FibreMesh
 from fibrestudio.study import Study
 
 _SCALARS = {

@@ -21,7 +21,7 @@ from fibrestudio.scene.plots.stiffness import draw_young
 from fibrestudio.scene.plots.sweep import draw_sweep, quantity_label
 from fibrestudio.scene.quantities import rounded, with_unit
 from fibrestudio.scene.wording import counted
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.study import Family, Material, Study
 from fibrestudio.study.fields import describe
 from fibrestudio.study.spec import Spec

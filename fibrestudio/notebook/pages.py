@@ -8,7 +8,7 @@ from typing import Any
 
 from fibrestudio.errors import InputError
 from fibrestudio.export import FORMATS
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.studio import Studio
 from fibrestudio.studio.forms.fields import Field, Fieldset, button, choice, note, number, switch
 from fibrestudio.study import Study

@@ -20,7 +20,7 @@ from fibrestudio.scene import opengl
 from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.scene import Scene
 from fibrestudio.scene.view import View
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 
 _KINDS = {".png": "png", ".gif": "gif", ".html": "report"}
 _PIXELS = (1600, 1100)  # of a picture in a cell: twice as many as are shown, for sharp screens

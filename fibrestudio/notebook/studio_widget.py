@@ -14,7 +14,7 @@ from fibrestudio.notebook.pages import NotebookPages
 from fibrestudio.notebook.plots import AnalysisPanel, Notes, PlotCard
 from fibrestudio.notebook.view import Viewport
 from fibrestudio.scene.view import View
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.studio import Studio, gallery
 from fibrestudio.study import Study, examples
 

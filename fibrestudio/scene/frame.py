@@ -14,8 +14,8 @@ from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.scene import quantities
 from fibrestudio.scene.strands import Strands
 from fibrestudio.scene.view import View
-from fibrestudio.solver.grid import Grid
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.domain.grid import Grid
+from fibrestudio.solver.results.result import LoadResult, Result
 from fibrestudio.study import Box, Study
 
 Part = Literal["fibre", "matrix"]

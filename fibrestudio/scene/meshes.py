@@ -15,7 +15,7 @@ from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.scene.frame import Frame, Plane
 from fibrestudio.scene.strands import Strands
 from fibrestudio.scene.theme import family_colour
-from fibrestudio.solver.grid import lattice
+from fibrestudio.solver.domain.grid import lattice
 
 SHOWN = "shown"
 _MOST_LINES = 129  # along an edge of the matrix; a finer grid is sampled

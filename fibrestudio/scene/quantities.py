@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fibrestudio.arrays import Floats, norms
-from fibrestudio.solver.result import COMPONENTS, SolidFields
+from fibrestudio.solver.results.result import COMPONENTS, SolidFields
 from fibrestudio.study import Study
 from fibrestudio.units import METRES, PASCALS
 

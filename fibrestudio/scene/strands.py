@@ -8,7 +8,7 @@ import numpy as np
 
 from fibrestudio.arrays import Bools, Floats, Ints, offsets_of, owners_of, ranks_of
 from fibrestudio.fibres.geometry import Fibres
-from fibrestudio.solver.result import FibreMesh
+from fibrestudio.solver.results.result import FibreMesh
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

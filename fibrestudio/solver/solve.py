@@ -8,14 +8,14 @@ from time import perf_counter
 
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver import limits
-from fibrestudio.solver.grid_checks import grid_warnings
-from fibrestudio.solver.load_checks import load_warnings
-from fibrestudio.solver.loading import Loading
-from fibrestudio.solver.measure import measure
-from fibrestudio.solver.result import Result
-from fibrestudio.solver.rigid import check_balance
-from fibrestudio.solver.warmup import ensure_compiled
+from fibrestudio.solver.boundary.balance import check_balance
+from fibrestudio.solver.boundary.loading import Loading
+from fibrestudio.solver.checks.grid import grid_warnings
+from fibrestudio.solver.checks.load import load_warnings
+from fibrestudio.solver.results.measure import measure
+from fibrestudio.solver.results.result import Result
+from fibrestudio.solver.runtime import memory
+from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.solver.workspace import Workspace
 from fibrestudio.study import Study
 from fibrestudio.study.placement import place
@@ -50,7 +50,7 @@ def solve(
         raise InputError(
             'The study has no load case. Add one, such as [[loads]] with preset = "pull" and stress = 0.05.'
         )
-    limits.check_memory(study)
+    memory.check_memory(study)
     with clock.timing("loads"):
         loadings = [Loading(load, study.box) for load in study.loads]
         for loading in loadings:
@@ -64,9 +64,9 @@ def solve(
         system = workspace.system(study, placement, monitor)
 
     results, warnings = {}, list(system.warnings)
-    for loading in sorted(loadings, key=lambda each: each.held):  # equal supports share a set-up
+    for loading in sorted(loadings, key=lambda each: repr(each.supports)):  # equal supports share a set-up
         with clock.timing("setup"):
-            system.supported(loading.held, monitor)
+            system.supported(loading.supports, monitor)
         with clock.timing("solve"):
             solution = system.solve(loading, monitor, workspace.guess(loading))
             workspace.remember(loading, solution)
@@ -83,7 +83,7 @@ def solve(
         fibres=system.immersed.mesh,
         solids=system.immersed.solids,
         loads=tuple(results[load.name] for load in study.loads),
-        unknowns=system.cells.size,
+        unknowns=system.A.size,
         volume_fraction=system.volume_fraction,
         warnings=tuple(warnings),
         notes=placement.notes,

@@ -2,8 +2,8 @@
 
 from fibrestudio.arrays import Floats
 from fibrestudio.progress import Monitor
-from fibrestudio.solver import limits
-from fibrestudio.solver.loading import Loading
+from fibrestudio.solver.boundary.loading import Loading
+from fibrestudio.solver.runtime import memory
 from fibrestudio.solver.system import Solution, System
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
@@ -27,8 +27,8 @@ class Workspace:
             names = {load.name for load in study.loads} if before.box == study.box else set()
             self._displacements = {key: u for key, u in self._displacements.items() if key in names}
             if (
-                limits.grid_bytes(before) + 2000 * len(self._system.immersed.mesh.points)
-                > _MOST_KEPT * limits.memory()
+                memory.grid_bytes(before) + 2000 * len(self._system.immersed.mesh.points)
+                > _MOST_KEPT * memory.available()
             ):
                 self._system, self._displacements = None, {}
         self._system = System(study, placement, monitor, earlier=self._system)

@@ -8,7 +8,7 @@ from typing import Self
 
 from fibrestudio.scene.frame import Frame
 from fibrestudio.scene.view import View
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
 from fibrestudio.studio import gallery
 from fibrestudio.studio.analyses import Analyses
 from fibrestudio.studio.editing.draft import Draft

@@ -12,7 +12,7 @@ import aiohttp
 from aiohttp import web
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.warmup import ensure_compiled
+from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.study import examples
 from fibrestudio.web import start
 from fibrestudio.web.seats import Lesson, Seats

@@ -5,7 +5,7 @@ import signal
 from pathlib import Path
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.study import Study, examples
 
 

@@ -28,7 +28,7 @@ def _alive(process: psutil.Process) -> bool:
 async def _serve(folder: Path, settings: dict[str, Any]) -> None:
     from fibrestudio.atomic import write_text
     from fibrestudio.errors import InputError
-    from fibrestudio.solver import limits as memory
+    from fibrestudio.solver.runtime import memory
     from fibrestudio.web import start
     from fibrestudio.web.limits import Limits
     from fibrestudio.web.session import Session

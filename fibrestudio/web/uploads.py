@@ -15,7 +15,7 @@ from typing import Any
 from aiohttp import BodyPartReader, web
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.study import Study, file
 from fibrestudio.study.problems import SpecError
 

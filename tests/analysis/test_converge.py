@@ -9,7 +9,7 @@ from fibrestudio import Cancelled, InputError, Material, converge, solve
 from fibrestudio.analysis import norms, variants
 from fibrestudio.analysis.grid_check import check_grid
 from fibrestudio.analysis.meanfield import uniform
-from fibrestudio.solver.grid import Grid
+from fibrestudio.solver.domain.grid import Grid
 from tests.analysis.studies import PULL, chopped, continuous, glass
 
 GRIDS = st.tuples(*[st.integers(1, 5)] * 3)

@@ -10,7 +10,7 @@ from fibrestudio.analysis.meanfield.aligned import ENDLESS, eshelby, halpin_tsai
 from fibrestudio.analysis.meanfield.fibres import groups
 from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
-from fibrestudio.solver.tensors import COLUMNS, MANDEL, ROWS
+from fibrestudio.solver.physics.tensors import COLUMNS, MANDEL, ROWS
 from fibrestudio.study import Material, Study, library
 from fibrestudio.study.placement import place
 

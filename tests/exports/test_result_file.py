@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from fibrestudio import Family, InputError, Load, Result, solve
 from fibrestudio.export import export
-from fibrestudio.solver import limits
+from fibrestudio.solver.runtime import memory
 from tests.exports import subjects
 from tests.exports.subjects import GLASS, assert_same
 
@@ -205,7 +205,7 @@ def test_what_is_no_result_or_too_large_is_refused(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=message):
             Result.load(path)
     path = altered(tmp_path)
-    monkeypatch.setattr(limits, "memory", lambda: 1000)
+    monkeypatch.setattr(memory, "available", lambda: 1000)
     with pytest.raises(InputError, match="GB of memory"):
         Result.load(path)
 

@@ -6,7 +6,7 @@ import pyvista
 
 from fibrestudio import Fibres, InputError
 from fibrestudio.fibres.read import NeedsOption
-from fibrestudio.solver.solid.mesh_file import read_mesh
+from fibrestudio.solver.immersed.solids.mesh_file import read_mesh
 from tests.fibres.test_read_formats import read  # noqa: F401
 
 # ruff: noqa: F811

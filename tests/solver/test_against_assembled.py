@@ -6,10 +6,10 @@ from skfem import Basis, BilinearForm, ElementHex1, ElementVector, MeshHex
 from skfem.helpers import sym_grad
 
 from fibrestudio import Box, Family, Fibres, Load, Material, solve
-from fibrestudio.solver.cells import Cells, empty_extra
+from fibrestudio.solver.physics.bricks import Bricks, empty_extra
+from fibrestudio.solver.physics.tensors import COMPONENT, PACKED
 from fibrestudio.solver.reference import assemble
-from fibrestudio.solver.tensors import COMPONENT, PACKED
-from tests.studies import random_fibres, relative, study
+from tests.studies import helix, random_fibres, relative, study
 
 MIXED = Load(
     name="mixed",
@@ -31,6 +31,31 @@ def test_random_boxes_and_fibres_match_a_direct_solve(seed):
     second = Family(material=Material(young=300, poisson=0.3), listed=random_fibres(3, seed + 99, box))
     made = made.replace(fibres=[*made.fibres, second])
     assert relative(solve(made)[0].displacement, assemble(made).solve(MIXED)) < 1e-8
+
+
+CARBON = Material(young=230, poisson=0.2, young_transverse=15, poisson_transverse=0.25, shear_axial=15)
+MODELS = {
+    "the default": {},
+    "carbon": {"family": {"material": CARBON}},
+    "soft fibres": {"family": {"material": Material(young=0.3, poisson=0.3)}},
+    "an imperfect bond": {"family": {"bond": 20.0}},
+    "B-bar": {"element": "bbar", "matrix": Material(young=3, poisson=0.48)},
+    "the standard brick": {"element": "standard"},
+    "a disc": {"average": "disc", "fibre_cells": 3},
+    "paper on the surface": {"law": "paper", "average": "surface", "family": {"bond": 20.0}},
+    "an enhanced truss": {"law": "truss", "element": "enhanced", "average": "disc"},
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_thin_law_matches_its_plain_assembly(name):
+    seed = list(MODELS).index(name)
+    box = Box(size=(1, 1.2, 0.9), cells=np.random.default_rng(seed).integers(3, 7, 3))
+    held = Fibres.from_segments([-0.2, 0.03, 0.4], [0.7, 0.1, 0.6], 0.04 + 0.1 * (seed % 2))  # and poking out
+    fibres = Fibres.concatenate([random_fibres(3, seed, box, radius=0.05), held, helix(turns=0.3, points=30)])
+    made = study(fibres, box=box, loads=[MIXED], **MODELS[name])
+    # The fast path ties a held end with a stiff spring, and reads the mixture from a table.
+    assert relative(solve(made)[0].displacement, assemble(made).solve(MIXED)) < 2e-5
 
 
 AWKWARD = {
@@ -90,5 +115,5 @@ def test_the_cell_kernel_integrates_any_stiffness_on_uneven_cells_exactly(bbar):
     order = basis.nodal_dofs[:, np.lexsort(mesh.p[::-1])].T.ravel()
     u = rng.normal(size=len(order))
     got = np.empty_like(u)
-    Cells(widths, (2.0, 0.7), "bbar" if bbar else "standard", extra=extra).apply(u[order], got)
+    Bricks(widths, (2.0, 0.7), "bbar" if bbar else "standard", extra=extra).apply(u[order], got)
     assert relative(got, (matrix.assemble(basis) @ u)[order]) < 1e-13

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fibrestudio import Box, Fibres, InputError, Load, Material, example, homogenise, solve
-from fibrestudio.solver.cells import Cells, empty_extra
-from fibrestudio.solver.tensors import COMPONENT, PACKED
+from fibrestudio.solver.physics.bricks import Bricks, empty_extra
+from fibrestudio.solver.physics.tensors import COMPONENT, PACKED
 from tests.studies import RESIN, random_fibres, relative, study
 
 TIP_LOAD = Load(xmin="clamped", xmax={"traction": [0, 0, -1e-7]})
@@ -52,7 +52,7 @@ def test_the_kernel_is_the_condensed_brick_for_each_cell_s_own_stiffness(seed, o
         brick = condensed_brick([widths[0][i], widths[1][j], widths[2][k]], stiffness)
         want[cell] += (brick @ u[cell].ravel()).reshape(2, 2, 2, 3)
     got = np.empty(u.size)
-    Cells(widths, (2.0, 0.7), "enhanced", extra=extra).apply(u.ravel(), got)
+    Bricks(widths, (2.0, 0.7), "enhanced", extra=extra).apply(u.ravel(), got)
     assert relative(got, want.ravel()) < 1e-12
 
 

@@ -6,7 +6,6 @@ from scipy.integrate import dblquad
 
 from fibrestudio import Box, Fibres, InputError, Load, solve
 from fibrestudio.fibres.curves import curvature_factor
-from fibrestudio.solver.constraints import NOTHING_HELD
 from fibrestudio.solver.system import System
 from fibrestudio.study.placement import place
 from tests.studies import THIN_LAWS, helix, relative, study
@@ -35,7 +34,7 @@ def test_a_tight_helix_in_uniform_expansion_stores_g_times_a_bar_s_energy():
     fibres = helix(radius=0.12, coil=0.2, turns=2, points=800)
     made = study(fibres, law="truss")
     system = System(made, place(made))
-    response = system.immersed.respond(system.grid.points().ravel(), NOTHING_HELD)
+    response = system.immersed.respond(system.grid.points().ravel(), ())
     kappa = 0.2 / (0.2**2 + (0.4 / (2 * np.pi)) ** 2)
     g = 2 / (1 + np.sqrt(1 - (0.12 * kappa) ** 2))
     assert response.stress_integral[:3].sum() == pytest.approx(67 * g * fibres.volumes[0], rel=1e-4)

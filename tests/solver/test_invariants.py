@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from fibrestudio import Box, Family, Fibres, Load, Units, solve
-from fibrestudio.solver import kernels
-from fibrestudio.solver.constraints import NOTHING_HELD
+from fibrestudio.solver.runtime import threads
 from fibrestudio.solver.system import System
 from fibrestudio.study.loads import FACES
 from fibrestudio.study.placement import place
@@ -27,7 +26,7 @@ def test_fibres_of_the_matrix_material_change_nothing(law):
 def follow(made, gradient):
     system = System(made, place(made))
     u = (system.grid.points() @ gradient.T + [0.1, -0.2, 0.3]).ravel()
-    return system, u, system.immersed.respond(u, NOTHING_HELD)
+    return system, u, system.immersed.respond(u, ())
 
 
 @pytest.mark.parametrize("average", AVERAGES)
@@ -52,7 +51,7 @@ def test_a_rigid_motion_stores_no_energy(law, average):
     for gradient in (spin, np.abs(spin)):
         system, u, _ = follow(made, gradient)
         forces.append(np.empty_like(u))
-        system.supported(NOTHING_HELD).level.forces(u, forces[-1])
+        system.supported(()).level.forces(u, forces[-1])
     assert np.abs(forces[0]).max() < 1e-11 * np.abs(forces[1]).max()
 
 
@@ -114,15 +113,15 @@ def test_results_do_not_depend_on_where_the_box_is():
 
 def test_results_are_identical_on_any_number_of_threads_and_side_by_side():
     made = study(random_fibres(200), cells=24, tolerance=1e-6)
-    earlier = kernels.set_threads(1)
+    earlier = threads.set_threads(1)
     try:
         alone = solve(made)[0].displacement
-        kernels.set_threads(3)
+        threads.set_threads(3)
         with ThreadPoolExecutor(2) as pool:
             for result in pool.map(solve, [made, made]):
                 assert (result[0].displacement == alone).all()
     finally:
-        kernels.set_threads(earlier)
+        threads.set_threads(earlier)
 
 
 def test_sorting_the_fibres_for_a_large_grid_is_invisible(monkeypatch):
@@ -132,7 +131,7 @@ def test_sorting_the_fibres_for_a_large_grid_is_invisible(monkeypatch):
         fibres=[*made.fibres, Family(material=GLASS.replace(young=9), listed=random_fibres(9, 1))]
     )
     plain = solve(made)
-    monkeypatch.setattr("fibrestudio.solver.thin._CACHED_NODES", 0)
+    monkeypatch.setattr("fibrestudio.solver.immersed.rods.thin._CACHED_NODES", 0)
     ordered = solve(made)
     assert relative(ordered[0].stress, plain[0].stress) < 1e-9
     assert relative(ordered[0].fibre_axial_strain, plain[0].fibre_axial_strain) < 1e-9

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fibrestudio import Box, InputError, Load, Material, solve
-from fibrestudio.solver.grid import mass_times
+from fibrestudio.solver.domain.grid import mass_times
 from tests.studies import RESIN, THIN_LAWS, random_fibres, relative, study
 
 BRICK = Box(origin=(1, -2, 3), size=(2, 1, 0.5), cells=(5, 4, 3))

@@ -10,8 +10,7 @@ from skfem import Basis, ElementHex1, ElementVector, MeshHex
 from skfem.models.elasticity import linear_elasticity
 
 from fibrestudio import Box, Fibres, InputError, Load, Material, solve
-from fibrestudio.solver.constraints import NOTHING_HELD
-from fibrestudio.solver.loading import Loading
+from fibrestudio.solver.boundary.loading import Loading
 from fibrestudio.solver.system import System
 from fibrestudio.study.placement import place
 from tests.studies import CLAMPED_PULL, GLASS, RESIN, helix, random_fibres, relative, study
@@ -37,9 +36,9 @@ def along_x(start, end, radius, y=0.47, z=0.53):
 def follow(system, gradient):
     u = (system.grid.points() @ gradient.T + [0.1, -0.2, 0.3]).ravel()
     forces = np.zeros_like(u)
-    for term in system.immersed.terms(NOTHING_HELD):
+    for term in system.immersed.terms(()):
         term.add(u, forces)
-    return system.immersed.respond(u, NOTHING_HELD), forces, u @ forces / 2
+    return system.immersed.respond(u, ()), forces, u @ forces / 2
 
 
 def test_the_condensed_solution_satisfies_the_three_block_system():
@@ -51,8 +50,8 @@ def test_the_condensed_solution_satisfies_the_three_block_system():
     order = basis.nodal_dofs.T[np.lexsort(mesh.p[::-1])].ravel()
     free = np.flatnonzero((system.grid.points()[..., 0] > 0).repeat(3))
     A = linear_elasticity(*RESIN.lame).assemble(basis)[order[free]][:, order[free]]
-    B, L = (kron(each, identity(3), format="csr") for each in (term.coupling.matrix, term.mass))
-    blocks = bmat([[A, None, B[:, free].T], [None, term.stiffness, -L], [B[:, free], -L, None]], format="csc")
+    B, L = (kron(each, identity(3), format="csr") for each in (term.B.matrix, term.L))
+    blocks = bmat([[A, None, B[:, free].T], [None, term.K, -L], [B[:, free], -L, None]], format="csc")
     load = np.concatenate([loading.force.ravel()[free], np.zeros(2 * L.shape[0])])
 
     w, multiplier = solution.response.solids[0].displacement, term.state(solution.u)[1]

@@ -9,8 +9,8 @@ from skfem.models.elasticity import linear_elasticity
 
 from fibrestudio import Box, Family, InputError, Material, Units, solve
 from fibrestudio.fibres.read import mesh_process
-from fibrestudio.solver.grid import Grid, lattice
-from fibrestudio.solver.solid import mesh_file, shapes
+from fibrestudio.solver.domain.grid import Grid, lattice
+from fibrestudio.solver.immersed.solids import mesh_file, shapes
 from fibrestudio.solver.system import System
 from fibrestudio.study.placement import place
 from tests.studies import CLAMPED_PULL, GLASS, RESIN, relative, study

@@ -8,8 +8,8 @@ import pytest
 
 from fibrestudio import Box, Fibres, Load, Material, Study, solve
 from fibrestudio.analysis.meanfield import estimates
+from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.solver.system import System
-from fibrestudio.solver.warmup import ensure_compiled
 from fibrestudio.study.placement import place
 from tests.studies import GLASS, RESIN, helix, random_fibres, relative, study
 
@@ -86,7 +86,7 @@ def test_dilute_endless_fibres_give_eshelby_s_stiffness_and_matrix_stress(materi
     assert relative(stress - bare, estimates(made)["Mori-Tanaka"].mandel @ e - bare) < 0.01
     # The two phases' strains and stresses must average to the cell's.
     in_matrix = (
-        system.immersed.matrix_strain(system.cells.strain(solution.u), solution.response)[0, 0, 0] * mandel
+        system.immersed.matrix_strain(system.A.strain(solution.u), solution.response)[0, 0, 0] * mandel
     )
     in_fibre = (e - 0.99 * in_matrix) / 0.01
     assert (

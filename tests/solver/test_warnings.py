@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fibrestudio import Box, Fibres, Load, Material, Study, Units, solve
-from fibrestudio.solver.subgrid_range import RANGE
+from fibrestudio.solver.laws.subgrid.range import RANGE
 from tests.studies import GLASS, helix, random_fibres, study
 
 ROOT = Path(__file__).parents[2]

@@ -15,8 +15,8 @@ from fibrestudio.analysis.stiffness import BASIS, Stiffness
 from fibrestudio.arrays import Floats
 from fibrestudio.errors import InputError
 from fibrestudio.progress import SILENT, Monitor
-from fibrestudio.solver.result import LoadResult
-from fibrestudio.solver.tensors import IDENTITY
+from fibrestudio.solver.physics.tensors import IDENTITY
+from fibrestudio.solver.results.result import LoadResult
 from fibrestudio.study.material import Material
 from fibrestudio.study.study import Study
 

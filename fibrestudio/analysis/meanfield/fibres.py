@@ -13,7 +13,7 @@ from fibrestudio.arrays import Floats, Ints, norms
 from fibrestudio.fibres import joints
 from fibrestudio.fibres.clip import end_tolerance
 from fibrestudio.progress import SILENT, Monitor
-from fibrestudio.solver.tensors import COLUMNS, MANDEL, ROWS
+from fibrestudio.solver.physics.tensors import COLUMNS, MANDEL, ROWS
 from fibrestudio.study.placement import Placement, place, source
 from fibrestudio.study.study import Study
 

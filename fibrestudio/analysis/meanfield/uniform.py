@@ -5,7 +5,7 @@ import numpy as np
 from fibrestudio.analysis.meanfield.fibres import FibreGroup, groups
 from fibrestudio.errors import InputError
 from fibrestudio.progress import SILENT, Monitor
-from fibrestudio.solver.tensors import COMPONENT, IDENTITY, MANDEL
+from fibrestudio.solver.physics.tensors import COMPONENT, IDENTITY, MANDEL
 from fibrestudio.study import Material, Study
 
 

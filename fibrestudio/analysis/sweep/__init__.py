@@ -15,8 +15,8 @@ from fibrestudio.analysis.sweep.task import Outcome
 from fibrestudio.analysis.sweep.workers import Tasks, cores, locally, on_cluster
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Listener, Monitor
-from fibrestudio.solver import limits
-from fibrestudio.solver.warmup import ensure_compiled
+from fibrestudio.solver.runtime import memory
+from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.study import Study
 from fibrestudio.study.problems import suggestion
 
@@ -83,7 +83,7 @@ def sweep(
 
     if scheduler is None:
         ensure_compiled(monitor)
-        fitting = max(1, int(0.7 * limits.memory() / (heaviest + _WORKER_BYTES)))
+        fitting = max(1, int(0.7 * memory.available() / (heaviest + _WORKER_BYTES)))
         count = min(workers or min(cores(), fitting), len(pending))
         outcomes = locally(tasks(), count, waiting)
     else:

@@ -15,7 +15,7 @@ from fibrestudio.analysis.sweep.task import Outcome, Task
 from fibrestudio.analysis.sweep.values import MOST_RUNS
 from fibrestudio.errors import InputError
 from fibrestudio.progress import Monitor
-from fibrestudio.solver import limits
+from fibrestudio.solver.runtime import memory
 from fibrestudio.study import Study
 from fibrestudio.study.file import plain
 
@@ -57,7 +57,7 @@ class Plan:
             try:
                 task = self.task(index)
                 keys[index] = task.key() if keyed else ""
-                heaviest = max(heaviest, limits.grid_bytes(task.study))
+                heaviest = max(heaviest, memory.grid_bytes(task.study))
             except InputError as error:
                 self.record(index, Outcome(error=str(error)))
         if not keys:

@@ -16,7 +16,7 @@ from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.analysis.sweep.fingerprint import fingerprint
 from fibrestudio.errors import InputError, SolveError
 from fibrestudio.fibres.geometry import Fibres
-from fibrestudio.solver import kernels
+from fibrestudio.solver.runtime.threads import set_threads
 from fibrestudio.solver.solve import solve
 from fibrestudio.study import Study
 from fibrestudio.study.file import plain
@@ -94,7 +94,7 @@ def work(task: Task, threads: int) -> Outcome:
             error=f"The worker has fibrestudio {fingerprint()}, and the sweep has {task.program}. Install "
             "the same code for both, and restart whichever was running when it changed."
         )
-    kernels.set_threads(threads)
+    set_threads(threads)
     threadpool_limits(1)  # BLAS rounds differently on more threads
     start = perf_counter()
     try:

@@ -17,7 +17,7 @@ import psutil
 
 from fibrestudio.analysis.sweep.task import Outcome, Task, work
 from fibrestudio.errors import InputError, SolveError
-from fibrestudio.solver import limits
+from fibrestudio.solver.runtime import memory
 
 Tasks = Iterator[tuple[int, Task]]
 Outcomes = Generator[tuple[int, Outcome], None, None]
@@ -36,7 +36,7 @@ def cores() -> int:
 
 def _follow(parent: int, ceiling: float) -> None:
     """Take on the sweep's memory cap, and end when its process has gone, even if killed outright."""
-    limits.ceiling = ceiling
+    memory.ceiling = ceiling
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the sweep, which ends its workers
 
     def watch() -> None:
@@ -53,7 +53,7 @@ def _process() -> Any:
     """Start a pool of one, so that a crash costs only its own run. loky never reruns the main script."""
     environment = dict.fromkeys(_LIBRARY_THREADS, "1")
     return loky.ProcessPoolExecutor(
-        1, initializer=_follow, initargs=(os.getpid(), limits.ceiling), env=environment
+        1, initializer=_follow, initargs=(os.getpid(), memory.ceiling), env=environment
     )
 
 

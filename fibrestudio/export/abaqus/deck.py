@@ -16,13 +16,14 @@ from fibrestudio.export.bricks import hexahedra
 from fibrestudio.export.request import ExportRequest
 from fibrestudio.fibres.joints import FREE
 from fibrestudio.scene import wording
-from fibrestudio.solver import limits
-from fibrestudio.solver.grid import Grid, on_face
-from fibrestudio.solver.loading import Loading
-from fibrestudio.solver.rigid import check_balance, free_motions
-from fibrestudio.solver.rods import cells_for_grid, mesh_rods
+from fibrestudio.solver.boundary.balance import check_balance
+from fibrestudio.solver.boundary.loading import Loading
+from fibrestudio.solver.domain.grid import Grid
+from fibrestudio.solver.domain.patches import box_faces
+from fibrestudio.solver.immersed.rods.mesh import mesh_rods, segment_counts
+from fibrestudio.solver.physics.elasticity import free_motions
+from fibrestudio.solver.runtime import memory
 from fibrestudio.study import Study
-from fibrestudio.study.loads import FACES
 from fibrestudio.study.placement import Placement, place
 from fibrestudio.version import __version__
 
@@ -32,7 +33,7 @@ _CHUNK = 20_000  # lines formatted at a time
 def write(request: ExportRequest) -> None:
     study, grid = request.study, Grid.of(request.study.box)
     request.warnings.extend(differences(study))
-    limits.check_memory(study.edit("model.law", "truss"))
+    memory.check_memory(study.edit("model.law", "truss"))
     placed = place(study, request.monitor)
     request.warnings.extend([*coupling(study, placed), *placed.warnings])
     parts = (_heading(request), _matrix(study, grid), _fibres(study, placed, grid), _steps(request, grid))
@@ -76,8 +77,8 @@ def _matrix(study: Study, grid: Grid) -> Iterator[str]:
     yield from _rows(f"%d{f', {NUMBER}' * 3}\n", numbers.ravel(), *grid.points().reshape(-1, 3).T)
     yield f"*ELEMENT, TYPE={BRICKS[study.element]}, ELSET=MATRIX\n"
     yield from _rows(f"%d{', %d' * 8}\n", np.arange(1, len(bricks) + 1), *bricks.T)
-    for index, face in enumerate(FACES):
-        yield f"*NSET, NSET={face.upper()}\n{syntax.lines(numbers[on_face(index)].ravel().tolist(), 12)}"
+    for name, face in box_faces(grid).items():
+        yield f"*NSET, NSET={name.upper()}\n{syntax.lines((face.nodes + 1).tolist(), 12)}"
     name = syntax.label("MATRIX", study.matrix.name)
     yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{syntax.line(*study.matrix.engineering)}"
     yield f"*SOLID SECTION, ELSET=MATRIX, MATERIAL={name}\n"
@@ -88,9 +89,8 @@ def _fibres(study: Study, placed: Placement, grid: Grid) -> Iterator[str]:
     if not (kept := kept[placed.family]).any():
         return
     fibres, family, junctions = placed.fibres.take(kept), placed.family[kept], placed.junctions[kept]
-    cells = study.model.fibre_cells
-    counts = np.full(len(fibres), cells) if cells else cells_for_grid(fibres, grid.spacing, 1)
-    limits.check_memory(study.edit("model.law", "truss"), fibres=fibres, rod_nodes=counts + 1)
+    counts = segment_counts(fibres, grid.spacing, 1, study.model.fibre_cells)
+    memory.check_memory(study.edit("model.law", "truss"), fibres=fibres, rod_nodes=counts + 1)
     rods = mesh_rods(fibres, counts)
 
     labels = np.arange(len(rods.points))
@@ -133,7 +133,7 @@ def _steps(request: ExportRequest, grid: Grid) -> Iterator[str]:
         yield from _supports(request, loading)
         yield from _pins(loading)
         yield "*CLOAD, OP=NEW\n"
-        force = loading.force.reshape(-1, 3)
+        force = loading.force
         nodes, axes = np.nonzero(np.abs(force) > 1e-14 * np.abs(force).max())
         yield from _rows(f"%d, %d, {NUMBER}\n", nodes + 1, axes + 1, force[nodes, axes])
         yield "*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF\n*ELEMENT OUTPUT\nS, E\n*END STEP\n"
@@ -144,20 +144,21 @@ def _supports(request: ExportRequest, loading: Loading) -> Iterator[str]:
     values, warnings = loading.prescribed()
     request.warnings.extend(warnings)
     singly = np.zeros(values.shape, dtype=bool)
-    for face, axis in np.argwhere(loading.held).tolist():
-        there = values[on_face(face)][..., axis]
-        if np.ptp(there) == 0:
-            yield f"{FACES[face].upper()}, {syntax.line(axis + 1, axis + 1, float(there.max()))}"
-        else:
-            singly[on_face(face)][..., axis] = True
-    nodes, axes = np.nonzero(singly.reshape(-1, 3))
+    for patch, held in loading.supports:
+        for axis in np.flatnonzero(held).tolist():
+            there = values[patch.nodes, axis]
+            if np.ptp(there) == 0:
+                yield f"{patch.name.upper()}, {syntax.line(axis + 1, axis + 1, float(there.max()))}"
+            else:
+                singly[patch.nodes, axis] = True
+    nodes, axes = np.nonzero(singly)
     yield from _rows(f"%d, %d, %d, {NUMBER}\n", nodes + 1, axes + 1, axes + 1, values[singly])
 
 
 def _pins(loading: Loading) -> Iterator[str]:
     """Hold as many components at the corners as there are free rigid motions, which strains nothing."""
     size = np.array(loading.grid.size)
-    motions = free_motions(size, loading.held)
+    motions = free_motions(loading.grid, loading.supports)
     if not len(motions):
         return
     corners = np.array(list(np.ndindex(2, 2, 2)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.rods import cells_for_grid
+from fibrestudio.solver.immersed.rods.mesh import cells_for_grid
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
 from fibrestudio.study.settings import BBAR_ABOVE

@@ -17,7 +17,7 @@ from fibrestudio.scene import camera, glyphs, meshes
 from fibrestudio.scene.frame import TUBE_STRANDS, Frame, Part
 from fibrestudio.scene.quantities import rounded
 from fibrestudio.scene.view import View
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 
 MOST_STRANDS = 50_000  # beyond this, a random sample is drawn
 _PARTS: tuple[Part, Part] = ("fibre", "matrix")

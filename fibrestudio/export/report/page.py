@@ -23,7 +23,7 @@ from fibrestudio.scene.plots.style import restyle
 from fibrestudio.scene.quantities import FIBRE, with_unit
 from fibrestudio.scene.theme import LIGHT
 from fibrestudio.scene.view import View
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
 from fibrestudio.version import __version__
 
 _FIGURE = (4.8, 3.2)  # inches

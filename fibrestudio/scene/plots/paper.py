@@ -20,7 +20,7 @@ from fibrestudio.scene.plots.style import (
     restyle,
 )
 from fibrestudio.scene.theme import FAMILY_COLOURS, LIGHT, Theme
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 
 _SYMBOLS = {"r_omega": r"$r_\Omega$", "r_gamma": r"$r_\Gamma$", "mu_f": r"$\mu_F$"}
 _READINGS = {"ratio": "2.20 read as a ratio", "formulas": "From the paper's formulas"}

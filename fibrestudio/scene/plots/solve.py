@@ -14,7 +14,7 @@ from fibrestudio.scene.plots.style import (
     restyle,
 )
 from fibrestudio.scene.theme import FAMILY_COLOURS, LIGHT, Theme
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
 
 
 class _Margins(LayoutEngine):

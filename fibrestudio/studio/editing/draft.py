@@ -53,7 +53,7 @@ def _fitted(given: placement.Source) -> Box:
 
 def _wireframe(study: Study) -> Fibres:
     """Return lines between the successive corners of the cells of a study's one solid family."""
-    from fibrestudio.solver.solid.mesh_file import read_mesh
+    from fibrestudio.solver.immersed.solids.mesh_file import read_mesh
 
     family, units = study.fibres[0], study.units
     assert family.mesh is not None

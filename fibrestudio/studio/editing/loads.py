@@ -5,7 +5,7 @@ from typing import Any
 from psygnal import Signal
 
 from fibrestudio.scene.frame import round_number
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
 from fibrestudio.studio.editing.families import unused
 from fibrestudio.studio.state.document import Document
 from fibrestudio.study import Face, Load

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.studio.files.autosave import Autosave, Rescued
 from fibrestudio.studio.state.document import Document
 from fibrestudio.studio.state.jobs import JobRun, Jobs

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from fibrestudio.scene.quantities import amount, rounded, unit, with_unit
-from fibrestudio.solver.result import LoadResult
+from fibrestudio.solver.results.result import LoadResult
 from fibrestudio.studio.editing.loads import CONDITIONS, LoadCases, condition
 from fibrestudio.studio.forms.fields import Field, Fieldset, button, choice, note, number, of_spec
 from fibrestudio.studio.results.solving import Solving

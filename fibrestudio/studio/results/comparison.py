@@ -7,7 +7,7 @@ from functools import partial
 from fibrestudio.errors import InputError
 from fibrestudio.scene import quantities, wording
 from fibrestudio.scene.frame import Frame, Marks
-from fibrestudio.solver.result import Result
+from fibrestudio.solver.results.result import Result
 from fibrestudio.studio.editing.loads import LoadCases
 from fibrestudio.studio.results.solving import Solving, physics, solve_for
 from fibrestudio.studio.state.document import Document

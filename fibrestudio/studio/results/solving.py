@@ -10,9 +10,9 @@ from psygnal import Signal
 from fibrestudio.progress import Progress
 from fibrestudio.scene.frame import Frame, automatic_scale
 from fibrestudio.scene.wording import counted, grid
-from fibrestudio.solver.result import LoadResult, Result
+from fibrestudio.solver.results.result import LoadResult, Result
+from fibrestudio.solver.runtime.warmup import PHASE as COMPILING
 from fibrestudio.solver.solve import solve
-from fibrestudio.solver.warmup import PHASE as COMPILING
 from fibrestudio.solver.workspace import Workspace
 from fibrestudio.studio.editing.families import Families, given
 from fibrestudio.studio.editing.loads import LoadCases

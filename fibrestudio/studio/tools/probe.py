@@ -7,7 +7,7 @@ import numpy as np
 from fibrestudio.arrays import Floats, norms, owners_of
 from fibrestudio.scene import quantities
 from fibrestudio.scene.frame import Frame
-from fibrestudio.solver.result import von_mises
+from fibrestudio.solver.results.result import von_mises
 
 
 class Probe(NamedTuple):

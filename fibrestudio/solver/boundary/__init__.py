@@ -1,0 +1,1 @@
+"""Loads and supports on patches, imposed at the nodes or by Nitsche's method."""

@@ -1,0 +1,1 @@
+"""Warnings that an answer is not to be trusted. Each law warns of its own range."""

@@ -1,0 +1,1 @@
+"""Where the equations live: the grid, named patches of its surface, and periodicity."""

@@ -1,0 +1,41 @@
+"""Rods that share nodes: branched networks, rings, and the endless fibres of a periodic cell."""
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from fibrestudio.arrays import Bools, Floats, Ints, owners_of
+from fibrestudio.fibres.joints import FREE
+from fibrestudio.solver.immersed.method import Condensed, FibreState
+from fibrestudio.solver.immersed.rods.matrices import TIE, Segments, mass_matrix, stiffness_matrix
+from fibrestudio.solver.immersed.rods.mesh import both_sides
+from fibrestudio.solver.linear.vectors import by_component
+
+
+class JoinedRods:
+    """What `BandedRods` does, for rods whose ends with equal `junctions` numbers are one node."""
+
+    def __init__(
+        self, offsets: Ints, segments: Segments, c: Floats, B: csr_array, held: Bools, junctions: Ints
+    ) -> None:
+        count, length = len(segments), segments["length"]
+        ends = np.stack([offsets[:-1], offsets[1:] - 1], axis=1)
+        labels = np.arange(count)
+        labels[ends[junctions != FREE]] = count + junctions[junctions != FREE]
+        merged = np.unique(labels, return_inverse=True)[1]
+        self._merge = csr_array((np.ones(count), (np.arange(count), merged)))
+        merge = by_component(self._merge, 3)
+
+        self._preload = merge.T @ stiffness_matrix(segments)
+
+        bond = None
+        if c.any():
+            grip = length / c[owners_of(offsets)]
+            ties = np.zeros(count)
+            ties[ends] = TIE * both_sides(grip + segments["iso"] + segments["axial"])[ends] * held
+            bond = merge.T @ by_component(mass_matrix(grip) + diags_array(ties), 3) @ merge
+        L = self._merge.T @ mass_matrix(length) @ self._merge
+        self.term = Condensed(self._merge.T @ B, L, self._preload @ merge, bond)
+
+    def state(self, u: Floats, shift: Floats | None = None) -> FibreState:
+        w, λ = self.term.state(u, None if shift is None else self._preload @ shift.ravel())
+        return FibreState(self._merge @ w + (0 if shift is None else shift), self._merge @ λ)

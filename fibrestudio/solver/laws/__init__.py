@@ -1,0 +1,28 @@
+"""The fibre laws, one module each. A law is an `Immersed`, and `model.law` names it."""
+
+from collections.abc import Iterator
+
+from fibrestudio.solver.immersed.contract import Immersed
+from fibrestudio.solver.laws.paper import PaperFibres
+from fibrestudio.solver.laws.subgrid.fibres import SubgridFibres
+from fibrestudio.solver.laws.truss import TrussFibres
+from fibrestudio.study import Study
+from fibrestudio.study.placement import Placement
+
+THIN = {"paper": PaperFibres, "truss": TrussFibres, "subgrid": SubgridFibres}
+
+
+def law_of(study: Study) -> type[Immersed]:
+    if study.model.law == "solid":
+        from fibrestudio.solver.immersed.solids import SolidFibres  # scikit-fem is slow to import
+
+        return SolidFibres
+    return THIN[study.model.law]
+
+
+def range_warnings(study: Study, placement: Placement) -> Iterator[str]:
+    """Warn of fibres that lie outside the range where the study's law holds."""
+    if (fraction := placement.fibres.volumes.sum() / study.box.volume) > 1:
+        yield f"The fibres' volume is {fraction:.3g} times the box's. Check the radius and its unit."
+    elif len(placement.fibres):
+        yield from law_of(study).doubts(study, placement)

@@ -1,0 +1,242 @@
+"""The cells' part of the sub-grid law: a Mori-Tanaka estimate, cell by cell."""
+
+from typing import Any
+
+import numpy as np
+
+from fibrestudio.arrays import Floats
+from fibrestudio.solver.domain.grid import Grid
+from fibrestudio.solver.domain.periodicity import Periodicity
+from fibrestudio.solver.immersed.rods.mesh import Rods
+from fibrestudio.solver.laws.subgrid.formulas import FULLEST, Phase, contribution
+from fibrestudio.solver.linear.vectors import NodeMatrix
+from fibrestudio.solver.physics.bricks import empty_extra, sum_at_corners
+from fibrestudio.solver.physics.tensors import IDENTITY, PACKED
+from fibrestudio.solver.runtime.compiling import Triple, get, inline, inline_in_order, kernel
+from fibrestudio.solver.runtime.threads import shared
+from fibrestudio.study import Material
+
+_STEPS = 128  # of fibre fraction, in the tables
+_FIRST, _SECOND = np.triu_indices(6)
+_TRACE = np.bincount(PACKED[:3, :3].ravel(), minlength=21).astype(float)  # moments to fraction
+
+# A_ik δ_jl + A_il δ_jk + A_jk δ_il + A_jl δ_ik is, entry by entry, a weight times two components of A.
+_CROSSED_WEIGHT = np.array(
+    [
+        [2, 0, 0, 0, 1, 1],
+        [0, 2, 0, 1, 0, 1],
+        [0, 0, 2, 1, 1, 0],
+        [0, 1, 1, 1, 0.5, 0.5],
+        [1, 0, 1, 0.5, 1, 0.5],
+        [1, 1, 0, 0.5, 0.5, 1],
+    ]
+)
+_CROSSED = np.array(
+    [
+        [
+            [0, 0, 0, 0, 4, 5],
+            [0, 1, 0, 3, 0, 5],
+            [0, 0, 2, 3, 4, 0],
+            [0, 3, 3, a, 5, 4],
+            [4, 0, 4, 5, b, 3],
+            [5, 5, 0, 4, 3, c],
+        ]
+        for a, b, c in ((1, 0, 0), (2, 2, 1))
+    ]
+)
+
+
+def _coefficients(mandel: Floats) -> Floats:
+    """Write tensors that are transversely isotropic about t as sums of six standard ones.
+
+    In order: t⊗t⊗t⊗t, t⊗t⊗I, I⊗t⊗t, the four terms t_i t_k δ_jl, I⊗I, and δ_ik δ_jl + δ_il δ_jk.
+    """
+    b4, b5 = mandel[:, 1, 2], mandel[:, 3, 3] / 2
+    b1, b2, b3 = mandel[:, 0, 1] - b4, mandel[:, 1, 0] - b4, mandel[:, 5, 5] / 2 - b5
+    return np.stack([mandel[:, 0, 0] - b1 - b2 - 4 * b3 - b4 - 2 * b5, b1, b2, b3, b4, b5], axis=1)
+
+
+class Mixture:
+    """The fibres' share of each grid cell, and the stiffness and matrix strain that follow from it.
+
+    A fibre's volume goes to the grid's nodes with the weights of `spread`, a transposed coupling
+    matrix, and each cell takes the mean of its corners. The shares therefore change smoothly as a
+    fibre moves, and add up to its volume.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        rods: Rods,
+        spread: NodeMatrix,
+        matrix: Material,
+        phases: list[Phase],
+        periodicity: Periodicity | None,
+    ) -> None:
+        self._grid, self._rods, self._spread, self._periodicity = grid, rods, spread, periodicity
+        self._matrix, self._phases = matrix, phases
+        self._area = rods.at_nodes(rods.area)
+        self._moments = [self._deposit(self._area * phase.pieces[rods.owners], 21) for phase in phases]
+        steps = np.linspace(0, 1, _STEPS + 1)
+        self._tables = [
+            [_coefficients(each) for each in contribution(matrix, phase, steps)] for phase in phases
+        ]
+        total = np.sum([np.einsum("ijkm,m->ijk", each, _TRACE) for each in self._moments], axis=0)
+        self._kept = FULLEST / np.maximum(total, FULLEST)
+        self.fraction = total * self._kept
+        if total.max() > FULLEST:
+            for moments in self._moments:
+                moments *= self._kept[..., None]
+
+    def _deposit(self, weights: Floats, entries: int) -> Floats:
+        """Return each cell's density of weight × t⊗t (6 entries) or weight × t⊗t⊗t⊗t (21, packed)."""
+        grid, work = self._grid, 2 * self._spread.work
+        nodal = np.empty((self._spread.rows, entries))
+        moments = _second_moments if entries == 6 else _fourth_moments
+        shared(moments, len(nodal), work, self._spread.arrays, self._rods.node_tangents, weights, nodal)
+        volumes = sum_at_corners(np.full(grid.cells, grid.cell_volume)).ravel()  # eight times each node's
+        if self._periodicity:
+            self._periodicity.unite(nodal)
+            self._periodicity.unite(volumes)
+        density = np.empty((*grid.cells, entries))
+        arguments = (nodal.reshape(*grid.nodes, entries), 1 / volumes.reshape(grid.nodes), density)
+        shared(_sum_corners, grid.cells[0], 8 * density.size, *arguments)
+        return density
+
+    def stiffness(self) -> Floats:
+        """Return what the fibres add to each cell, laid out for `Bricks`."""
+        extra = empty_extra(self._grid.cells)
+        for moments, (table, _) in zip(self._moments, self._tables, strict=True):
+            shared(_add_stiffness, len(extra), 20 * extra.size, moments, self.fraction, table, extra)
+        return extra
+
+    def matrix_strain(self, strain: Floats, rod_strain: Floats) -> Floats:
+        """Return the strain in the matrix phase, from each cell's mean and the rods' axial strain."""
+        phase_strain = strain.copy()
+        for phase, moments, (_, table) in zip(self._phases, self._moments, self._tables, strict=True):
+            # The matrix takes up the stretch by which the rods lag behind the cell, and the thinning with it.
+            followed = self._deposit(self._area * phase.pieces[self._rods.owners] * rod_strain, 6)
+            followed *= self._kept[..., None]
+            arguments = (moments, self.fraction, table, strain, followed, _lag(self._matrix, phase))
+            shared(_add_strain, len(strain), 80 * strain.size, *arguments, phase_strain)
+        return phase_strain
+
+
+def _lag(matrix: Material, phase: Phase) -> tuple[float, float]:
+    """Return the fibre's strain along and across its axis for each unit of stretch that its rod loses."""
+    compliance = np.linalg.pinv(phase.material.stiffness() - matrix.stiffness(), rcond=1e-9)
+    along, across = np.clip(phase.rod_modulus * compliance[0, :2], -1, 1)
+    return float(along), float(across)
+
+
+@inline_in_order
+def _plus(total: Triple, s: float, a: Triple) -> Triple:
+    return total[0] + s * a[0], total[1] + s * a[1], total[2] + s * a[2]
+
+
+@kernel
+def _second_moments(start: int, stop: int, spread: Any, tangents: Any, weights: Any, out: Any) -> None:
+    starts, columns, values = spread
+    for node in range(start, stop):
+        normal = shear = (0.0, 0.0, 0.0)
+        for entry in range(starts[node], starts[node + 1]):
+            x, y, z = get(tangents, columns[entry])
+            w = values[entry] * weights[columns[entry]]
+            normal, shear = _plus(normal, w, (x * x, y * y, z * z)), _plus(shear, w, (y * z, x * z, x * y))
+        for at, value in enumerate(normal + shear):
+            out[node, at] = value
+
+
+@kernel
+def _fourth_moments(start: int, stop: int, spread: Any, tangents: Any, weights: Any, out: Any) -> None:
+    starts, columns, values = spread
+    for node in range(start, stop):
+        a = b = c = d = e = f = g = (0.0, 0.0, 0.0)  # the 21 packed entries, three at a time
+        for entry in range(starts[node], starts[node + 1]):
+            x, y, z = get(tangents, columns[entry])
+            w = values[entry] * weights[columns[entry]]
+            xx, yy, zz, yz, xz, xy = x * x, y * y, z * z, y * z, x * z, x * y
+            a, b = _plus(a, w * xx, (xx, yy, zz)), _plus(b, w * xx, (yz, xz, xy))
+            c, d = _plus(c, w * yy, (yy, zz, yz)), _plus(d, w, (yy * xz, yy * xy, zz * zz))
+            e, f = _plus(e, w * zz, (yz, xz, xy)), _plus(f, w * yz, (yz, xz, xy))
+            g = _plus(g, w, (xz * xz, xz * xy, xy * xy))
+        for at, value in enumerate(a + b + c + d + e + f + g):
+            out[node, at] = value
+
+
+@kernel
+def _sum_corners(start: int, stop: int, nodal: Any, scale: Any, out: Any) -> None:
+    for i in range(start, stop):
+        for j in range(out.shape[1]):
+            for k in range(out.shape[2]):
+                total = out[i, j, k]
+                total[:] = 0.0
+                for corner in range(8):
+                    a, b, c = i + (corner >> 2), j + (corner >> 1 & 1), k + (corner & 1)
+                    weight, values = scale[a, b, c], nodal[a, b, c]
+                    for entry in range(len(total)):
+                        total[entry] += weight * values[entry]
+
+
+@inline
+def _oriented(moments: Any, fraction: float, table: Any, second: Any, out: Any) -> None:
+    """Write into `out` the 6×6 components of the table's tensor, summed over a cell's fibres."""
+    position = fraction * _STEPS
+    row = min(int(position), _STEPS - 1)
+    high = position - row
+    low = 1 - high
+    b0, b1 = low * table[row, 0] + high * table[row + 1, 0], low * table[row, 1] + high * table[row + 1, 1]
+    b2, b3 = low * table[row, 2] + high * table[row + 1, 2], low * table[row, 3] + high * table[row + 1, 3]
+    b4, b5 = low * table[row, 4] + high * table[row + 1, 4], low * table[row, 5] + high * table[row + 1, 5]
+    for a in range(6):
+        second[a] = moments[PACKED[a, 0]] + moments[PACKED[a, 1]] + moments[PACKED[a, 2]]
+    volume = second[0] + second[1] + second[2]
+    for a in range(6):
+        for b in range(6):
+            total = b0 * moments[PACKED[a, b]] + b1 * second[a] * IDENTITY[b] + b2 * IDENTITY[a] * second[b]
+            total += b3 * _CROSSED_WEIGHT[a, b] * (second[_CROSSED[0, a, b]] + second[_CROSSED[1, a, b]])
+            out[a, b] = total + volume * (b4 * IDENTITY[a] * IDENTITY[b] + b5 * (a == b) * (1 + IDENTITY[a]))
+
+
+@kernel
+def _add_stiffness(start: int, stop: int, moments: Any, fraction: Any, table: Any, extra: Any) -> None:
+    second, tensor = np.empty(6), np.empty((6, 6))
+    for i in range(start, stop):
+        for j in range(fraction.shape[1]):
+            for k in range(fraction.shape[2]):
+                if fraction[i, j, k] > 0:
+                    _oriented(moments[i, j, k], fraction[i, j, k], table, second, tensor)
+                    for at in range(21):
+                        extra[i, at, j, k] += tensor[_FIRST[at], _SECOND[at]]
+
+
+@kernel
+def _add_strain(
+    start: int,
+    stop: int,
+    moments: Any,
+    fraction: Any,
+    table: Any,
+    strain: Any,
+    followed: Any,
+    lag: Any,
+    out: Any,
+) -> None:
+    second, tensor, lost = np.empty(6), np.empty((6, 6)), np.empty(6)
+    along, across = lag
+    for i in range(start, stop):
+        for j in range(fraction.shape[1]):
+            for k in range(fraction.shape[2]):
+                if fraction[i, j, k] > 0:
+                    _oriented(moments[i, j, k], fraction[i, j, k], table, second, tensor)
+                    for a in range(6):
+                        lost[a] = -followed[i, j, k, a]
+                        for b in range(6):
+                            e = strain[i, j, k, b] * (2 - IDENTITY[b])
+                            out[i, j, k, a] += tensor[a, b] * e
+                            lost[a] += moments[i, j, k, PACKED[a, b]] * e
+                    thinning = across * (lost[0] + lost[1] + lost[2])
+                    for a in range(6):
+                        out[i, j, k, a] += ((along - across) * lost[a] + thinning * IDENTITY[a]) / (
+                            1 - fraction[i, j, k]
+                        )

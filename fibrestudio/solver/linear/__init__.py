@@ -1,0 +1,1 @@
+"""Conjugate gradients and multigrid, for any operator on a grid and any terms added to it."""

@@ -1,0 +1,193 @@
+"""The stiffness of the grid's cells: the matrix, and whatever a law adds to each cell."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fibrestudio.arrays import Floats, Ints
+from fibrestudio.solver.linear.vectors import inner
+from fibrestudio.solver.physics.brick_kernel import brick_forces
+from fibrestudio.solver.physics.tensors import COMPONENT, IDENTITY, MANDEL, PACKED, isotropic_stress
+from fibrestudio.solver.runtime.compiling import kernel
+from fibrestudio.solver.runtime.threads import shared
+from fibrestudio.study.settings import Element
+
+_OBLONG = 1.6  # the longest edge of a cell over its shortest, from which it counts as long
+
+
+class Bricks:
+    """The operator A on a tensor-product grid, never assembled.
+
+    `widths` are the cells' sizes along each axis. `extra` holds the 21 packed components C_ijkl that
+    are added to each cell, shaped as `empty_extra` gives. In the "bbar" `element` only a cell's mean
+    strain changes its volume; `brick_kernel` describes the "enhanced" one.
+    """
+
+    components = 3
+
+    def __init__(
+        self,
+        widths: list[Floats],
+        lame: tuple[float, float],
+        element: Element,
+        *,
+        extra: Floats | None = None,
+    ) -> None:
+        self.widths, self.lame, self.element, self.extra = widths, lame, element, extra
+        self.shape = tuple(len(each) for each in widths)
+        self.nodes = tuple(count + 1 for count in self.shape)
+        self.size = 3 * int(np.prod(self.nodes))
+        self.work = self.size * (12 if extra is None else 24)
+        hy, hz = widths[1][:, None], widths[2][None, :]
+        layer = np.zeros((3, self.shape[1], self.nodes[2]))
+        layer[0, :, :-1], layer[1, :, :-1], layer[2, :, :-1] = 0.25 / hy, 0.25 / hz, hy * hz
+        mean = (float(lame[0]), float(lame[1]), 0.0)
+        locked = {"standard": mean, "bbar": (-2 / 3 * mean[1], mean[1], 1 / 3), "enhanced": None}[element]
+        slots = None if extra is None else extra.reshape(self.shape[0], 21, -1)
+        self._arguments = (widths[0], layer.reshape(3, -1), self.nodes[2], mean, locked, slots)
+
+    def apply(self, u: Floats, out: Floats) -> None:
+        """out ← A u."""
+        shared(brick_forces, self.nodes[0], self.work, *self._arguments, u, out)
+
+    def energy(self, u: Floats) -> float:
+        forces = np.empty_like(u)
+        self.apply(u, forces)
+        return inner(u, forces) / 2
+
+    def extra_entry(self, row: int, column: int) -> Floats | float:
+        """Return one added component for every cell."""
+        return 0.0 if self.extra is None else self.extra[:, PACKED[row, column], :, :-1]
+
+    def _corner_stiffness(self) -> Iterator[tuple[Floats, Floats]]:
+        """Yield, for x, y and z, each cell's stiffness against moving one corner: by stretch, and by shear.
+
+        They are exact for the plain matrix, and near enough for a smoother otherwise.
+        """
+        lame_lambda, mu = self.lame
+        # 9/16 of a node's stiffness is in the mean strain, 6/16 in the linear parts and 1/16 in the bilinear.
+        confined, young = lame_lambda + 2 * mu, mu * (3 * lame_lambda + 2 * mu) / (lame_lambda + mu)
+        stretch, shear = {
+            "standard": (confined, mu),
+            "bbar": ((9 * confined + 7 * 4 / 3 * mu) / 16, mu),
+            "enhanced": ((15 * confined - 6 * lame_lambda**2 / confined + young) / 16, 12 / 16 * mu),
+        }[self.element]
+        h = np.ix_(*self.widths)
+        weights = [h[0] * h[1] * h[2] / (9 * each**2) for each in h]
+        rows = [sum(self.extra_entry(a, b) for b in range(3)) for a in range(3)]
+        for c in range(3):
+            added = [self.extra_entry(*COMPONENT[[c, c], a]) for a in range(3)]
+            moduli = [stretch + each if a == c else shear * (1 + each / mu) for a, each in enumerate(added)]
+            if self.element != "standard":  # the varying parts of the strain feel little of the bulk modulus
+                moduli[c] -= 7 / 16 * (2 / 3 * rows[c] - sum(rows) / 9)
+            parts = [weight * np.maximum(each, 0) for weight, each in zip(weights, moduli, strict=True)]
+            yield parts[c], parts[c - 1] + parts[c - 2]
+
+    def diagonal(self) -> Floats:
+        parts = [sum_at_corners(stretch + shear) for stretch, shear in self._corner_stiffness()]
+        return np.stack(parts, axis=-1).ravel()
+
+    def links(self) -> Floats | None:
+        """Return A's entry from each u_c to the next along the axis c, if the bricks are enhanced and long.
+
+        Such a brick feels the shear of only the mean of its two ends. A zigzag along a line of nodes then
+        costs far less than the diagonal says, and plain Jacobi would hardly damp it.
+        """
+        if not self._zigzags(self.widths):
+            return None
+        links = np.empty((*self.nodes, 3))
+        for c, (stretch, shear) in enumerate(self._corner_stiffness()):
+            links[..., c] = sum_at_corners(shear - stretch, ahead=c)
+        return links.ravel()
+
+    def _zigzags(self, widths: list[Floats]) -> bool:
+        sizes = [each.mean() for each in widths]
+        return self.element == "enhanced" and max(sizes) > _OBLONG * min(sizes)
+
+    def coarsened(self, kept: list[Ints]) -> "Bricks":
+        """Return the operator on the grid of the `kept` planes, with the added stiffness averaged."""
+        widths = [np.add.reduceat(each, planes[:-1]) for each, planes in zip(self.widths, kept, strict=True)]
+        extra = None
+        if self.extra is not None:
+            extra = empty_extra(tuple(len(each) for each in widths))
+            parents = [np.repeat(np.arange(len(planes) - 1), np.diff(planes)) for planes in kept]
+            shares = [
+                fine / coarse[at] for fine, coarse, at in zip(self.widths, widths, parents, strict=True)
+            ]
+            _average(self.extra, tuple(parents), tuple(shares), extra)
+        # Modes that keep a coarse cell's volume still change those of the fine cells in it, so the
+        # standard brick is the better likeness, unless it would lock in bending.
+        element: Element = "enhanced" if self._zigzags(self.widths) and self._zigzags(widths) else "standard"
+        return Bricks(widths, self.lame, element, extra=extra)
+
+    def strain(self, u: Floats) -> Floats:
+        """Return the mean strain in each cell."""
+        strain = np.empty((*self.shape, 6))
+        shared(_strain, self.shape[0], self.work, tuple(self.widths), u.reshape(*self.nodes, 3), strain)
+        return strain
+
+    def stiffness(self, cells: Ints) -> Floats:
+        """Return the 6×6 from engineering strain to stress, for cells given as rows of their indices."""
+        stiffness = self.lame[0] * np.outer(IDENTITY, IDENTITY) + np.diag(2 * self.lame[1] / MANDEL**2)
+        if self.extra is None:
+            return np.broadcast_to(stiffness, (len(cells), 6, 6))
+        return stiffness + self.extra[cells[:, 0], :, cells[:, 1], cells[:, 2]][:, PACKED]
+
+    def stress(self, strain: Floats, where: tuple[Any, ...] = (slice(None),) * 3) -> Floats:
+        """Return the stress that the cells `where` carry, matrix and added stiffness together."""
+        stress = isotropic_stress(self.lame, strain[where])
+        if self.extra is not None:
+            engineering = strain[where] * MANDEL**2
+            for row, column in np.ndindex(6, 6):
+                stress[..., row] += (
+                    np.asarray(self.extra_entry(row, column))[where] * engineering[..., column]
+                )
+        return stress
+
+
+def empty_extra(shape: tuple[int, ...]) -> Floats:
+    """Return zeros indexed [x, entry, y, z], with the spare slot along z that the kernel needs."""
+    return np.zeros((shape[0], 21, shape[1], shape[2] + 1))
+
+
+def sum_at_corners(values: Floats, ahead: int | None = None) -> Floats:
+    """Return, at each node, the sum over the cells that touch it, or only those `ahead` along one axis."""
+    total = np.zeros(np.add(values.shape, 2))
+    total[1:-1, 1:-1, 1:-1] = values
+    for axis in range(3):
+        planes = total.swapaxes(0, axis)
+        total = (planes[1:] if axis == ahead else planes[1:] + planes[:-1]).swapaxes(0, axis)
+    return total
+
+
+@kernel
+def _average(fine: Any, parents: Any, shares: Any, coarse: Any) -> None:
+    for i in range(len(parents[0])):
+        for entry in range(21):
+            for j in range(len(parents[1])):
+                source, target = fine[i, entry, j], coarse[parents[0][i], entry, parents[1][j]]
+                share = shares[0][i] * shares[1][j]
+                for k in range(len(parents[2])):
+                    target[parents[2][k]] += share * shares[2][k] * source[k]
+
+
+@kernel
+def _strain(start: int, stop: int, widths: Any, u: Any, strain: Any) -> None:
+    gradient = np.empty((3, 3))
+    for i in range(start, stop):
+        for j in range(len(widths[1])):
+            for k in range(len(widths[2])):
+                for c in range(3):
+                    dx = dy = dz = 0.0
+                    for a in range(2):
+                        for b in range(2):
+                            dx += u[i + 1, j + a, k + b, c] - u[i, j + a, k + b, c]
+                            dy += u[i + a, j + 1, k + b, c] - u[i + a, j, k + b, c]
+                            dz += u[i + a, j + b, k + 1, c] - u[i + a, j + b, k, c]
+                    gradient[c, 0] = dx / (4 * widths[0][i])
+                    gradient[c, 1] = dy / (4 * widths[1][j])
+                    gradient[c, 2] = dz / (4 * widths[2][k])
+                for c in range(3):
+                    for d in range(c + 1):
+                        strain[i, j, k, COMPONENT[c, d]] = (gradient[c, d] + gradient[d, c]) / 2

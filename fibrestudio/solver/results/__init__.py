@@ -1,0 +1,1 @@
+"""Measuring a solution, the `Result` that holds it, and its file."""

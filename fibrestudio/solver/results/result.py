@@ -1,0 +1,208 @@
+"""What a solve returns: plain arrays and numbers, in the study's units.
+
+Strains and stresses have six tensor components (not engineering shears): xx, yy, zz, yz, xz, xy.
+"""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from fibrestudio import showing
+from fibrestudio.arrays import Floats, Ints
+from fibrestudio.solver.domain.grid import Grid
+from fibrestudio.study import Study
+from fibrestudio.study.placement import Source
+
+COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
+
+
+def von_mises(stress: Floats) -> Floats:
+    normal, shear = stress[..., :3], stress[..., 3:]
+    deviator = normal - normal.mean(axis=-1, keepdims=True)
+    return np.sqrt(1.5 * (deviator**2).sum(axis=-1) + 3 * (shear**2).sum(axis=-1))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FibreMesh:
+    """The nodes along every piece of fibre in the box. Piece `i` has `offsets[i]:offsets[i + 1]`."""
+
+    points: Floats
+    offsets: Ints
+    radius: Floats  # of each piece
+    family: Ints  # of each piece
+    source: Ints  # each piece's input fibre, counting on through the families
+    counts: tuple[int, ...]  # of input fibres, by family
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FibreFields:
+    """Values at the nodes of the `FibreMesh`."""
+
+    displacement: Floats
+    multiplier: Floats  # λ: the force that the matrix puts on a unit length of fibre
+    axial_strain: Floats
+    axial_stress: Floats
+    axial_force: Floats
+    interface_shear: Floats  # λ·t over the circumference
+    slip: Floats  # of the matrix past the fibre, along t; zero with a perfect bond
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolidMesh:
+    """One family under the solid law: tetrahedra or hexahedra, with corners in VTK's order."""
+
+    points: Floats
+    cells: Ints  # shaped (cells, 4) or (cells, 8)
+    family: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolidFields:
+    displacement: Floats  # at the points of the `SolidMesh`
+    strain: Floats  # the mean in each cell
+    stress: Floats
+
+    @property
+    def von_mises(self) -> Floats:
+        return von_mises(self.stress)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FaceResult:
+    mean_displacement: Floats  # over the face's area
+    force: Floats  # the resultant from outside: applied, or the support's reaction
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LoadResult:
+    """The answer to one load case."""
+
+    name: str
+    displacement: Floats  # at the grid's nodes, shaped (nx + 1, ny + 1, nz + 1, 3)
+    strain: Floats  # in the matrix phase, the mean in each cell, shaped (nx, ny, nz, 6)
+    stress: Floats  # likewise
+    fibres: FibreFields
+    fibre_axial_strain: Floats  # each input fibre's mean; NaN for one outside the box
+    solids: tuple[SolidFields, ...]  # one for each of `Result.solids`
+    faces: dict[str, FaceResult]
+    strain_energy: float  # of matrix and fibres together
+    displacement_l2: float
+    apparent_modulus: float | None  # only for a pull, a push or a pure shear
+    modulus_kind: Literal["young", "shear"] | None
+    residuals: Floats  # relative to the load: at the start, and after each iteration
+
+    @property
+    def von_mises(self) -> Floats:
+        return von_mises(self.stress)
+
+    @property
+    def iterations(self) -> int:
+        return len(self.residuals) - 1
+
+    @property
+    def peak_fibre_stress(self) -> float | None:
+        """The axial stress of largest size in any fibre, with its sign."""
+        stress = self.fibres.axial_stress
+        return float(stress[np.abs(stress).argmax()]) if stress.size else None
+
+    def __repr__(self) -> str:
+        return f"<LoadResult {self.name!r}: energy {self.strain_energy:.6g}, {self.iterations} iterations>"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """The answers to all of a study's load cases. `result["pull-x"]` picks one by name."""
+
+    study: Study
+    grid: Grid
+    fibres: FibreMesh
+    solids: tuple[SolidMesh, ...]
+    loads: tuple[LoadResult, ...]
+    unknowns: int  # displacements of the grid's nodes, prescribed ones included
+    volume_fraction: float  # after cutting; overlaps count twice
+    warnings: tuple[str, ...]  # reasons to doubt the numbers
+    notes: tuple[str, ...]  # what was done, for the record
+    seconds: dict[str, float] = field(default_factory=dict)  # by phase
+    sources: tuple[Source, ...] = ()  # each family's fibres as they were read or generated
+
+    def __getitem__(self, load: str | int) -> LoadResult:
+        if not isinstance(load, str):
+            return self.loads[load]
+        for each in self.loads:
+            if each.name == load:
+                return each
+        raise KeyError(f"No load case is named {load!r}; there are {[each.name for each in self.loads]}.")
+
+    def __repr__(self) -> str:
+        names = ", ".join(each.name for each in self.loads)
+        return f"<Result: {names}; {self.unknowns} unknowns, {100 * self.volume_fraction:.3g} % fibres>"
+
+    def _repr_html_(self) -> str:
+        return showing.presenter.html(self)
+
+    def plot(
+        self,
+        load: str | int = 0,
+        *,
+        fibres: str | None = "axial_stress",
+        matrix: str | None = None,
+        section: Literal["x", "y", "z"] | None = None,
+        scale: float | None = None,
+        file: str | os.PathLike[str] | None = None,
+    ) -> None:
+        """Show a load case in 3D: in a notebook's cell, in a window, or as a .png, .gif or .html `file`.
+
+        `fibres` and `matrix` name the fields that colour them, such as "von_mises". `section` cuts the
+        block across an axis. `scale` magnifies displacements, and is automatic by default.
+        """
+        view = {"fibre_field": fibres, "matrix_field": matrix, "section": section, "scale": scale}
+        showing.presenter.plot(self, load, file, view)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one file, atomically, that holds the study, its fibres and every answer. Name it *.fsr."""
+        from fibrestudio.solver.results import file as result_file
+
+        result_file.save(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Result":
+        """Reopen a saved result, without solving and without any other file."""
+        from fibrestudio.solver.results import file as result_file
+
+        return result_file.load(path)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the key numbers as a document fit for JSON, as `fibrestudio solve --json` prints."""
+        return {
+            "law": self.study.model.law,
+            "cells": list(self.grid.cells),
+            "units": dict(self.study.units) if self.study.units else None,
+            "unknowns": self.unknowns,
+            "fibre_count": sum(self.fibres.counts),
+            "volume_fraction": self.volume_fraction,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "seconds": dict(self.seconds),
+            "loads": [_summary(load) for load in self.loads],
+        }
+
+
+def _summary(load: LoadResult) -> dict[str, Any]:
+    return {
+        "name": load.name,
+        "iterations": load.iterations,
+        "residuals": load.residuals.tolist(),
+        "strain_energy": load.strain_energy,
+        "displacement_l2": load.displacement_l2,
+        "apparent_modulus": load.apparent_modulus,
+        "modulus_kind": load.modulus_kind,
+        "peak_fibre_stress": load.peak_fibre_stress,
+        "peak_matrix_von_mises": float(load.von_mises.max()),
+        "faces": {
+            name: {"mean_displacement": face.mean_displacement.tolist(), "force": face.force.tolist()}
+            for name, face in load.faces.items()
+        },
+        "fibre_axial_strain": [None if x != x else x for x in load.fibre_axial_strain.tolist()],
+    }
