@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fibrestudio.errors import InputError
-from fibrestudio.solver.immersed.rods.mesh import cells_for_grid
+from fibrestudio.solver.immersed.rods.mesh import segment_counts
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
 from fibrestudio.study.settings import BBAR_ABOVE
@@ -81,7 +81,7 @@ def coupling(study: Study, placed: Placement) -> Iterator[str]:
         stiffness = excess(study, index) * np.pi * fibres.radius.max() ** 2 / cell
         if stiffness > _STIFF:
             reason = f"a fibre is {stiffness:,.1f} times as stiff as a cell of the matrix"
-        elif stiffness and cells and cells < cells_for_grid(fibres, spacing, 1).max():
+        elif stiffness and cells and cells < segment_counts(fibres, spacing, 1, None).max():
             reason = "model.fibre_cells makes its trusses longer than the cells"
         else:
             continue
