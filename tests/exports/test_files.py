@@ -201,7 +201,7 @@ def test_the_script_runs_from_anywhere_to_the_same_result(tmp_path):
     said = subprocess.run(
         [sys.executable, moved / "study.py"], cwd=tmp_path, capture_output=True, text=True, check=True
     )
-    energies = [float(found) for found in re.findall(r"strain energy (\S+)", said.stdout)]
+    energies = [float(found) for found in re.findall(r": strain energy (\S+)\n", said.stdout)]
     assert energies == pytest.approx([load.strain_energy for load in result.loads], rel=1e-7)
 
 
