@@ -38,6 +38,18 @@ def as_cell(study: Study, monitor: Monitor) -> tuple[Study, list[str]]:
     return study, notes
 
 
+def as_slice(study: Study, placement: Placement) -> tuple[Study, list[str]]:
+    """Keep one layer of cells along an axis that every fibre follows endlessly, as all layers are alike."""
+    steps, (first, last) = np.abs(placement.fibres.segment_vectors).sum(axis=0), placement.junctions.T
+    axis, cells = int(steps.argmax()), list(study.box.cells)
+    endless = ((first == last) & (first != joints.FREE)).all()
+    if not endless or steps[axis] <= (1 - 1e-9) * steps.sum() or cells[axis] == 1:
+        return study, []
+    cells[axis] = 1
+    note = f"Every fibre runs right along {'xyz'[axis]}, so one layer of cells stands for them all."
+    return study.edit("box.cells", cells), [note]
+
+
 def _near(box: Box) -> float:
     return end_tolerance(np.array(box.origin), np.array(box.size))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fibrestudio import showing
 from fibrestudio.analysis import meanfield
-from fibrestudio.analysis.cell import as_cell, periodic_remarks
+from fibrestudio.analysis.cell import as_cell, as_slice, periodic_remarks
 from fibrestudio.analysis.grid_check import halved
 from fibrestudio.analysis.steps import step
 from fibrestudio.analysis.stiffness import BASIS, Stiffness
@@ -123,10 +123,14 @@ def homogenise(
 def _homogenise(study: Study, boundary: Boundary, monitor: Monitor) -> Homogenised:
     # Weak supports would meet the mean strain only roughly.
     study, periodic = study.replace(loads=()).edit("model.dirichlet", "strong"), boundary == "periodic"
-    memory.check_memory(study)
+    slices = periodic and study.model.law == "voxel"
+    memory.check_memory(study.edit("box.cells", 1) if slices else study)
     monitor.report("Placing fibres")
     study, notes = as_cell(study, monitor)
     placement = place(study, monitor, periodic=periodic)
+    if slices:
+        study, sliced = as_slice(study, placement)
+        notes += sliced
     ensure_compiled(monitor)
     system = System(study, placement, monitor, periodic=periodic)
     notes += placement.notes

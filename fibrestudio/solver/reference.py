@@ -30,7 +30,7 @@ from fibrestudio.solver.immersed.rods.mesh import Rods, mesh_rods, segment_count
 from fibrestudio.solver.laws import THIN
 from fibrestudio.solver.laws.subgrid import formulas
 from fibrestudio.solver.linear.vectors import by_component
-from fibrestudio.solver.physics.tensors import COLUMNS, COMPONENT, IDENTITY, MANDEL, ROWS, relaxed
+from fibrestudio.solver.physics.tensors import COLUMNS, COMPONENT, IDENTITY, MANDEL, ROWS, relaxed, turning_to
 from fibrestudio.study import Load, Study
 from fibrestudio.study.functions import evaluate
 from fibrestudio.study.placement import Placement, place
@@ -197,16 +197,9 @@ def _mixed_cells(study: Study, placement: Placement, law: RodLaw, rods: Rods) ->
     for phase in formulas.phases(study, placement, law, periodic=False):
         added = formulas.contribution(study.matrix, phase, shares.sum(axis=0))[0]
         for node in np.flatnonzero(phase.pieces[rods.owners]):
-            turn, at = _turning(rods.node_tangents[node]), np.flatnonzero(shares[node])
+            turn, at = turning_to(rods.node_tangents[[node]])[0], np.flatnonzero(shares[node])
             stiffness[at] += shares[node, at, None, None] * (turn @ added[at] @ turn.T)
     return stiffness.reshape(*grid.cells, 6, 6)
-
-
-def _turning(t: Floats) -> Floats:
-    """Return the rotation, in Mandel notation, that takes axis 1 to t."""
-    R = np.linalg.qr(np.column_stack([t, np.eye(3)]))[0]
-    units = np.eye(6)[:, COMPONENT] / MANDEL[:, None, None]
-    return ((R @ units @ R.T)[:, ROWS, COLUMNS] * MANDEL).T
 
 
 def _matrix_form(basis: Any, grid: Grid, stiffness: Floats, element: Element) -> Any:

@@ -8,7 +8,7 @@ from fibrestudio.study.problems import refuse
 from fibrestudio.study.spec import Count, Dimension, Positive, Spec, Three, Vector, described
 from fibrestudio.units import length_unit
 
-Law = Literal["subgrid", "paper", "truss", "solid"]
+Law = Literal["subgrid", "paper", "truss", "solid", "voxel"]
 Element = Literal["standard", "bbar", "enhanced"]
 Average = Literal["surface", "disc", "centreline"]
 LengthUnit = Literal["nm", "µm", "mm", "cm", "m", "in"]
@@ -94,7 +94,7 @@ class Model(Spec):
     law: Law = described(
         "Fibre law",
         "subgrid is accurate on coarse grids. paper is Alzetta and Heltai's thin fibre, truss the usual "
-        "embedded bar, and solid meshes each fibre in 3D.",
+        "embedded bar, solid meshes each fibre in 3D, and voxel resolves the fibres on a fine grid.",
         default="subgrid",
     )
     average: Average | None = described(
@@ -111,7 +111,7 @@ class Model(Spec):
     element: Literal["auto", "standard", "bbar", "enhanced"] = described(
         "Element",
         "enhanced does not lock in bending or in a nearly incompressible matrix, and auto uses it under "
-        "subgrid. Under the other laws auto uses the standard brick, or bbar above ν = 0.45.",
+        "subgrid and voxel. Under the other laws auto uses the standard brick, or bbar above ν = 0.45.",
         default="auto",
     )
     tolerance: Positive = described(

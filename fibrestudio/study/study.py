@@ -79,7 +79,7 @@ class Study(Spec):
         """The brick in force, with "auto" decided."""
         if self.model.element != "auto":
             return self.model.element
-        if self.model.law == "subgrid":
+        if self.model.law in ("subgrid", "voxel"):
             return "enhanced"
         return "bbar" if self.matrix.engineering[1] > BBAR_ABOVE + 1e-12 else "standard"
 

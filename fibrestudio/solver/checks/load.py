@@ -6,6 +6,7 @@ import numpy as np
 
 from fibrestudio.arrays import Floats
 from fibrestudio.solver.boundary.loading import Loading
+from fibrestudio.solver.laws import THIN
 from fibrestudio.solver.physics.bricks import Bricks
 from fibrestudio.solver.results.result import LoadResult
 from fibrestudio.solver.system import Solution, System
@@ -67,7 +68,7 @@ def _turning(solution: Solution, load: LoadResult) -> str | None:
 def _rod_bending(system: System, load: LoadResult) -> str | None:
     """Rods neither bend nor twist. Estimate what the fibres would store if they curved as the box does."""
     study, pieces = system.study, system.placement.fibres
-    if study.model.law == "solid" or not len(pieces):
+    if study.model.law not in THIN or not len(pieces):
         return None
     young = np.array([family.material.engineering[0] for family in study.fibres])[system.placement.family]
     excess = (young - study.matrix.engineering[0]).clip(min=0)
@@ -77,7 +78,7 @@ def _rod_bending(system: System, load: LoadResult) -> str | None:
         return None
     return (
         "the fibres are thick beside the box, which bends or twists. Thin fibres resist neither, so the "
-        f'stiffness may be about {100 * share / (1 + share):.0f} % too low. Use law = "solid".'
+        f'stiffness may be about {100 * share / (1 + share):.0f} % too low. Use law = "voxel".'
     )
 
 

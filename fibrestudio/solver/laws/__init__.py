@@ -6,6 +6,7 @@ from fibrestudio.solver.immersed.contract import Immersed
 from fibrestudio.solver.laws.paper import PaperFibres
 from fibrestudio.solver.laws.subgrid.fibres import SubgridFibres
 from fibrestudio.solver.laws.truss import TrussFibres
+from fibrestudio.solver.laws.voxel.fibres import VoxelFibres
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
 
@@ -17,7 +18,7 @@ def law_of(study: Study) -> type[Immersed]:
         from fibrestudio.solver.immersed.solids import SolidFibres  # scikit-fem is slow to import
 
         return SolidFibres
-    return THIN[study.model.law]
+    return VoxelFibres if study.model.law == "voxel" else THIN[study.model.law]
 
 
 def range_warnings(study: Study, placement: Placement) -> Iterator[str]:

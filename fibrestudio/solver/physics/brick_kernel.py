@@ -23,6 +23,7 @@ from numba.extending import intrinsic
 from fibrestudio.solver.physics.tensors import COMPONENT, PACKED
 from fibrestudio.solver.runtime.compiling import Triple, add, dot, inline, kernel, mul, sub
 
+SLACK = 21  # the entry of `extra` after its 6×6: the share of stiffness that varying strains do not feel
 _RUN = 96  # cells in one pass; their corner forces stay in the first-level cache
 _SPAN = 3 * _RUN + 8  # a corner's forces, with zeros either side
 _ZERO = (0.0, 0.0, 0.0)
@@ -158,6 +159,8 @@ def _mode_forces(
     _, xi_fy, xi_fz = _hooke(xi_x, xi_y, xi_z, varying, extra, i, q)
     eta_fx, _, eta_fz = _hooke(eta_x, eta_y, eta_z, varying, extra, i, q)
     zeta_fx, zeta_fy, _ = _hooke(zeta_x, zeta_y, zeta_z, varying, extra, i, q)
+    if extra is not None:
+        volume *= 1 - extra[uint64(i), uint64(SLACK), uint64(q)]
     wx, wy, wz = volume / 3 * x, volume / 3 * y, volume / 3 * z
     f110 = add(mul(wy, xi_fy), mul(wx, eta_fx))
     f101 = add(mul(wz, xi_fz), mul(wx, zeta_fx))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.solver.linear.vectors import inner
-from fibrestudio.solver.physics.brick_kernel import brick_forces
+from fibrestudio.solver.physics.brick_kernel import SLACK, brick_forces
 from fibrestudio.solver.physics.tensors import COMPONENT, IDENTITY, MANDEL, PACKED, isotropic_stress
 from fibrestudio.solver.runtime.compiling import kernel
 from fibrestudio.solver.runtime.threads import shared
@@ -19,9 +19,9 @@ _OBLONG = 1.6  # the longest edge of a cell over its shortest, from which it cou
 class Bricks:
     """The operator A on a tensor-product grid, never assembled.
 
-    `widths` are the cells' sizes along each axis. `extra` holds the 21 packed components C_ijkl that
-    are added to each cell, shaped as `empty_extra` gives. In the "bbar" `element` only a cell's mean
-    strain changes its volume; `brick_kernel` describes the "enhanced" one.
+    `widths` are the cells' sizes along each axis. `extra` holds the 21 packed components C_ijkl that are
+    added to each cell and then its `SLACK`, shaped as `empty_extra` gives. In the "bbar" `element` only a
+    cell's mean strain changes its volume; `brick_kernel` describes the "enhanced" one.
     """
 
     components = 3
@@ -44,7 +44,7 @@ class Bricks:
         layer[0, :, :-1], layer[1, :, :-1], layer[2, :, :-1] = 0.25 / hy, 0.25 / hz, hy * hz
         mean = (float(lame[0]), float(lame[1]), 0.0)
         locked = {"standard": mean, "bbar": (-2 / 3 * mean[1], mean[1], 1 / 3), "enhanced": None}[element]
-        slots = None if extra is None else extra.reshape(self.shape[0], 21, -1)
+        slots = None if extra is None else extra.reshape(self.shape[0], SLACK + 1, -1)
         self._arguments = (widths[0], layer.reshape(3, -1), self.nodes[2], mean, locked, slots)
 
     def apply(self, u: Floats, out: Floats) -> None:
@@ -74,7 +74,8 @@ class Bricks:
             "enhanced": ((15 * confined - 6 * lame_lambda**2 / confined + young) / 16, 12 / 16 * mu),
         }[self.element]
         h = np.ix_(*self.widths)
-        weights = [h[0] * h[1] * h[2] / (9 * each**2) for each in h]
+        volume = h[0] * h[1] * h[2] * (1 if self.extra is None else 1 - self.extra[:, SLACK, :, :-1] / 4)
+        weights = [volume / (9 * each**2) for each in h]
         rows = [sum(self.extra_entry(a, b) for b in range(3)) for a in range(3)]
         for c in range(3):
             added = [self.extra_entry(*COMPONENT[[c, c], a]) for a in range(3)]
@@ -148,7 +149,7 @@ class Bricks:
 
 def empty_extra(shape: tuple[int, ...]) -> Floats:
     """Return zeros indexed [x, entry, y, z], with the spare slot along z that the kernel needs."""
-    return np.zeros((shape[0], 21, shape[1], shape[2] + 1))
+    return np.zeros((shape[0], SLACK + 1, shape[1], shape[2] + 1))
 
 
 def sum_at_corners(values: Floats, ahead: int | None = None) -> Floats:

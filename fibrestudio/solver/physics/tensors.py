@@ -33,3 +33,12 @@ def relaxed(stiffness: Floats, free: Ints) -> Floats:
     """Return each 6×6 as it is when the `free` components of the strain settle where they bear no stress."""
     rows = stiffness[..., free, :]
     return stiffness - rows.swapaxes(-1, -2) @ np.linalg.solve(rows[..., free], rows)
+
+
+def turning_to(tangents: Floats) -> Floats:
+    """Return, for each unit vector, a rotation in Mandel notation that takes axis 1 to it."""
+    second = np.cross(tangents, np.eye(3)[np.abs(tangents).argmin(axis=1)])
+    second /= np.linalg.norm(second, axis=1, keepdims=True)
+    R = np.stack([tangents, second, np.cross(tangents, second)], axis=2)
+    i, j = R[:, ROWS], R[:, COLUMNS]
+    return (i[..., ROWS] * j[..., COLUMNS] + i[..., COLUMNS] * j[..., ROWS]) * np.outer(MANDEL, MANDEL) / 2

@@ -19,6 +19,7 @@ MOST_NODES = 700_000_000  # three unknowns each must be countable in 32 bits
 # Bytes, fitted to the peaks that benchmarks/ measures.
 _PER_NODE = 620
 _PER_NODE_SUBGRID = 600
+_PER_NODE_VOXEL = 750
 _PER_NODE_AND_LOAD = 130
 _PER_ROD_NODE = 650
 _PER_ROD_NODE_AND_LOAD = 100
@@ -47,6 +48,7 @@ def grid_bytes(study: Study) -> float:
     materials = len({family.material for family in study.fibres}) if study.model.law == "subgrid" else 0
     each = _PER_NODE + _PER_NODE_AND_LOAD * max(len(study.loads), 1)
     each += (_PER_NODE_SUBGRID + 168 * (materials - 1)) if materials else 0
+    each += _PER_NODE_VOXEL if study.model.law == "voxel" else 0
     return float(each * prod(count + 1 for count in study.box.cells))
 
 

@@ -91,7 +91,7 @@ def compile_here() -> None:
 
     stamp = _stamp()
     _ready.set()
-    for law in ("subgrid", "paper"):
+    for law in ("subgrid", "paper", "voxel"):
         study = {
             "box": {"cells": 8},
             "matrix": {"young": 1, "poisson": 0.3},

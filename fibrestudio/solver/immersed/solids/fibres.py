@@ -9,17 +9,18 @@ from fibrestudio.fibres.joints import FREE
 from fibrestudio.progress import Monitor
 from fibrestudio.solver.domain.grid import Grid
 from fibrestudio.solver.domain.patches import Supports
+from fibrestudio.solver.immersed.centrelines import Centrelines
 from fibrestudio.solver.immersed.contract import Immersed, Response
 from fibrestudio.solver.immersed.rods.mesh import mesh_rods, segment_counts
 from fibrestudio.solver.immersed.solids import section, shapes
 from fibrestudio.solver.immersed.solids.body import Body
 from fibrestudio.solver.immersed.solids.budget import Budget
-from fibrestudio.solver.immersed.solids.centrelines import Centrelines
 from fibrestudio.solver.immersed.solids.extrusion import Extrusion, Tubes
 from fibrestudio.solver.immersed.solids.inclusion import Inclusion
 from fibrestudio.solver.immersed.solids.term import releases_energy
 from fibrestudio.solver.linear.term import Term
 from fibrestudio.solver.physics.elasticity import Elasticity
+from fibrestudio.solver.physics.tensors import COLUMNS, MANDEL, ROWS
 from fibrestudio.solver.results.result import SolidMesh
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
@@ -189,6 +190,10 @@ class SolidFibres(Immersed):
             solids.append(fields)
             integral += excess
             if tubes := self._tubes.get(body.mesh.family):
-                centrelines.add(tubes, body.volumes, fields, forces)
+                t = self.rods.tangents[tubes.cell_station]
+                along = t[:, ROWS] * t[:, COLUMNS] * MANDEL**2
+                axial = ((along * each).sum(axis=1) for each in (fields.strain, fields.stress))
+                centrelines.add_cells(tubes.cell_station, body.volumes, *axial)
+                centrelines.add_points(tubes.point_station, tubes.weights, fields.displacement, forces)
         mean = centrelines.mean_strain(self.placement.source, sum(self.placement.counts))
         return Response(centrelines.fields(), mean, tuple(solids), integral)

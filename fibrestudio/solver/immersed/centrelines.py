@@ -1,12 +1,12 @@
-"""The fields along solid fibres' centrelines: means over their cross-sections."""
+"""The fields along the centrelines of fibres that are resolved in 3D: means over their cross-sections."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from fibrestudio.arrays import Floats, Ints
 from fibrestudio.solver.immersed.rods.mesh import Rods, both_sides
-from fibrestudio.solver.immersed.solids.extrusion import Tubes
-from fibrestudio.solver.physics.tensors import COLUMNS, MANDEL, ROWS
-from fibrestudio.solver.results.result import FibreFields, SolidFields
+from fibrestudio.solver.results.result import FibreFields
 
 
 class Centrelines:
@@ -17,15 +17,14 @@ class Centrelines:
         self.area, self.volume, self.strain, self.stress = np.zeros((4, len(rods.points)))
         self.displacement, self.force = np.zeros((2, len(rods.points), 3))
 
-    def add(self, tubes: Tubes, volumes: Floats, fields: SolidFields, forces: Floats) -> None:
-        np.add.at(self.area, tubes.point_station, tubes.weights)
-        np.add.at(self.displacement, tubes.point_station, tubes.weights[:, None] * fields.displacement)
-        np.add.at(self.force, tubes.point_station, forces)
-        t = self.rods.tangents[tubes.cell_station]
-        axial = volumes[:, None] * t[:, ROWS] * t[:, COLUMNS] * MANDEL**2
-        np.add.at(self.volume, tubes.cell_station, volumes)
-        np.add.at(self.strain, tubes.cell_station, (axial * fields.strain).sum(axis=1))
-        np.add.at(self.stress, tubes.cell_station, (axial * fields.stress).sum(axis=1))
+    def add_points(self, nodes: Ints, weights: Floats, displacement: Floats, forces: Floats) -> None:
+        np.add.at(self.area, nodes, weights)
+        np.add.at(self.displacement, nodes, weights[:, None] * displacement)
+        np.add.at(self.force, nodes, forces)
+
+    def add_cells(self, slabs: Ints, volumes: Floats, axial_strain: Floats, axial_stress: Floats) -> None:
+        for total, values in ((self.volume, 1), (self.strain, axial_strain), (self.stress, axial_stress)):
+            total += np.bincount(slabs, volumes * values, len(total))
 
     def mean_strain(self, source: Ints, count: int) -> Floats:
         """Return each input fibre's axial strain, as a mean over its volume."""
@@ -52,6 +51,17 @@ class Centrelines:
             axial_force=_ratio(both_sides(self.stress), 2 * length),
             interface_shear=shear,
             slip=np.zeros(len(shear)),
+        )
+
+    def of_whole_sections(self, displacement: Floats, excess: Floats) -> FibreFields:
+        """Return the fields of fibres with no multiplier. λ is then the `excess` share of the shear."""
+        fields, radius = self.fields(), self.rods.radius[self.rods.owners]
+        pull = excess * 2 * np.pi * radius * fields.interface_shear
+        return replace(
+            fields,
+            displacement=displacement,
+            multiplier=pull[:, None] * self.rods.node_tangents,
+            axial_force=np.pi * radius**2 * fields.axial_stress,
         )
 
 
