@@ -1,4 +1,4 @@
-"""Print the tables of docs/accuracy.md: each law's error against fully meshed solutions.
+"""Print the tables of docs/background/accuracy.md: each law's error against fully meshed solutions.
 
 python benchmarks/accuracy.py
 """

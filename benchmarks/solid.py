@@ -2,7 +2,8 @@
 
     python benchmarks/solid.py [--finest 128]
 
-It prints the table in docs/solid.md. The reference is the case `single` in resolved/references.json.
+It prints the table in docs/background/solid.md.
+The reference is the case `single` in resolved/references.json.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Print the table of docs/speed.md: every speed and memory target, as a ratio measured in this run.
+"""Print the table of docs/background/speed.md: each speed and memory target, as a ratio measured here.
 
     python benchmarks/speed [GROUP ...]
 

@@ -1,4 +1,4 @@
-"""The experiments of Alzetta and Heltai's paper, under its own law. docs/paper.md sets out the findings."""
+"""The experiments of Alzetta and Heltai's paper, under its own law. See docs/background/paper.md."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

@@ -14,7 +14,7 @@ def test_every_material_is_stable_dense_sourced_and_documented(name):
     assert np.linalg.eigvalsh(material.stiffness()).min() > 0
     assert 0.8 < material.density < 8
     assert library.source(name)
-    page = (Path(__file__).parents[2] / "docs" / "materials.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/materials.md").read_text(encoding="utf-8")
     assert f"| {name} | {material.young:g} | {material.poisson:g} | {material.density:g} |" in page
 
 

@@ -1,4 +1,4 @@
-"""The result file: a zip archive of one JSON document and NumPy arrays. docs/export.md describes it.
+"""The result file: a zip archive of one JSON document and NumPy arrays. See docs/reference/exports.md.
 
 The document mirrors the dataclasses of `result.py`, and each array is the member named by its place
 in them, such as result/loads/0/displacement.npy. So those fields' names are part of the format: none

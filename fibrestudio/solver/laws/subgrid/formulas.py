@@ -12,7 +12,7 @@ from fibrestudio.solver.immersed.rods.law import RodLaw, bond_compliance, excess
 from fibrestudio.study import Material, Study
 from fibrestudio.study.placement import Placement
 
-# One set of constants, fitted together to fully meshed solutions (docs/accuracy.md).
+# One set of constants, fitted together to fully meshed solutions (docs/background/accuracy.md).
 REACH = 0.28  # the radius, in cells, beyond which the grid resolves the shear round a fibre
 SHORT = 0.2  # the radius, in fibre lengths, beyond which that shear has died away
 SCREEN = 2.2  # neighbours screen it beyond the radius a / √(SCREEN × fraction)
