@@ -1,6 +1,5 @@
 """One load case as VTK's XML files: undeformed, with a displacement to warp by."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from fibrestudio.arrays import Floats, offsets_of, owners_of
 from fibrestudio.export.bricks import hexahedra
 from fibrestudio.export.request import ExportRequest
 from fibrestudio.scene import meshes
-from fibrestudio.solver.results.result import COMPONENTS, von_mises
+from fibrestudio.solver.results.fields import TENSOR, ResultField, fields_of
 from fibrestudio.units import METRES
 
 _ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")  # of a symmetric tensor, as ParaView takes it
@@ -20,16 +19,17 @@ _ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")  # of a symmetric tensor, as ParaV
 def matrix(request: ExportRequest) -> None:
     grid, answer = request.solved.grid, request.answer
     mesh = pv.UnstructuredGrid({pv.CellType.HEXAHEDRON: hexahedra(grid)}, grid.points().reshape(-1, 3))
-    mesh.point_data["displacement"] = answer.displacement.reshape(-1, 3)
-    _add_tensors(mesh, answer.strain.reshape(-1, 6), answer.stress.reshape(-1, 6))
+    for name, field, values in fields_of(answer):
+        _add(mesh, name, field, values.reshape(-1, *values.shape[3:]))
+    _colour(mesh, answer.von_mises.ravel())
     _write(request, mesh, vtkXMLUnstructuredGridWriter())
 
 
 def fibres(request: ExportRequest) -> None:
-    lines, values = request.solved.fibres, request.answer.fibres
+    lines = request.solved.fibres
     mesh = meshes.polylines(lines.points, lines.offsets)
-    for field in fields(values):
-        mesh.point_data[field.name] = getattr(values, field.name)
+    for name, field, values in fields_of(request.answer.fibres):
+        _add(mesh, name, field, values)
     mesh.point_data["radius"] = lines.radius[owners_of(lines.offsets)]  # where the Tube filter looks for it
     mesh.point_data.active_scalars_name = "axial_stress"
     within = lines.source - offsets_of(np.array(lines.counts, dtype=np.int64))[lines.family]
@@ -50,18 +50,25 @@ def solids(request: ExportRequest) -> None:
     kinds = [pv.CellType.TETRA if part.cells.shape[1] == 4 else pv.CellType.HEXAHEDRON for part in parts]
     points = np.concatenate([part.points for part in parts])
     mesh = pv.UnstructuredGrid(np.concatenate(cells), np.repeat(kinds, counts).astype(np.uint8), points)
-    mesh.point_data["displacement"] = np.concatenate([each.displacement for each in values])
     mesh.cell_data["family"] = np.repeat([part.family + 1 for part in parts], counts)
-    _add_tensors(mesh, *(np.concatenate([getattr(v, name) for v in values]) for name in ("strain", "stress")))
+    for name, field, _ in fields_of(values[0]):
+        _add(mesh, name, field, np.concatenate([getattr(each, name) for each in values]))
+    _colour(mesh, np.concatenate([each.von_mises for each in values]))
     _write(request, mesh, vtkXMLUnstructuredGridWriter())
 
 
-def _add_tensors(mesh: pv.DataSet, strain: Floats, stress: Floats) -> None:
-    for name, values in (("strain", strain), ("stress", stress)):
-        mesh.cell_data[name] = np.take(values, [COMPONENTS.index(pair) for pair in _ORDER], axis=1)
-        for index, pair in enumerate(_ORDER):
-            mesh.GetCellData().GetArray(name).SetComponentName(index, pair.upper())
-    mesh.cell_data["von_mises"] = von_mises(stress)
+def _add(mesh: pv.DataSet, name: str, field: ResultField, values: Floats) -> None:
+    data = mesh.point_data if field.at == "nodes" else mesh.cell_data
+    if field.components != TENSOR:
+        data[name] = values
+        return
+    data[name] = np.take(values, [TENSOR.index(pair) for pair in _ORDER], axis=1)
+    for index, pair in enumerate(_ORDER):
+        data.VTKObject.GetArray(name).SetComponentName(index, pair.upper())
+
+
+def _colour(mesh: pv.DataSet, von_mises: Floats) -> None:
+    mesh.cell_data["von_mises"] = von_mises
     mesh.cell_data.active_scalars_name = "von_mises"
 
 

@@ -9,17 +9,10 @@ import numpy as np
 from fibrestudio.arrays import Floats, norms, offsets_of, owners_of, ranks_of
 from fibrestudio.export.request import ExportRequest
 from fibrestudio.export.tables import encoded, table_text, write_columns
+from fibrestudio.solver.results.fields import fields_of
 from fibrestudio.solver.results.result import FibreMesh
 from fibrestudio.study import Study
 
-_SCALARS = {
-    "axial_strain": None,
-    "axial_stress": "stress",
-    "axial_force": "force",
-    "interface_shear": "stress",
-    "slip": "length",
-}
-_VECTORS = {"displacement": "length", "multiplier": "force/length"}
 _ASCII = str.maketrans({"µ": "u", "·": "*", "²": "^2", "³": "^3"})
 
 
@@ -37,7 +30,7 @@ def _steps(mesh: FibreMesh) -> Floats:
 
 def points(request: ExportRequest) -> None:
     """Write a row for each point. Each piece that the box leaves of a fibre is a `fibre` of its own."""
-    study, mesh, fields = request.study, request.solved.fibres, request.answer.fibres
+    study, mesh, fields = request.study, request.solved.fibres, fields_of(request.answer.fibres)
     owners, along = owners_of(mesh.offsets), np.cumsum(_steps(mesh))
     within = mesh.source - offsets_of(np.array(mesh.counts, dtype=np.int64))[mesh.family]
     columns = [
@@ -47,11 +40,11 @@ def points(request: ExportRequest) -> None:
         ("family", None, mesh.family[owners] + 1),
         ("input_fibre", None, within[owners] + 1),
         ("distance", "length", along - along[mesh.offsets[owners]]),
-        *((name, dimension, getattr(fields, name)) for name, dimension in _SCALARS.items()),
+        *((name, field.dimension, values) for name, field, values in fields if not field.components),
         *(
-            (f"{name}_{axis}", dimension, getattr(fields, name)[:, k])
-            for name, dimension in _VECTORS.items()
-            for k, axis in enumerate("xyz")
+            (f"{name}_{part}", field.dimension, values[:, k])
+            for name, field, values in fields
+            for k, part in enumerate(field.components)
         ),
     ]
     head = table_text([_titled(name, study, dimension) for name, dimension, _ in columns], [])
@@ -83,8 +76,9 @@ def fibres(request: ExportRequest) -> None:
         ("radius", "length", radius),
         ("mean_axial_strain", None, answer.fibre_axial_strain),
         *(
-            (f"peak_{name}", dimension, peak(getattr(answer.fibres, name)))
-            for name, dimension in _SCALARS.items()
+            (f"peak_{name}", field.dimension, peak(values))
+            for name, field, values in fields_of(answer.fibres)
+            if not field.components
         ),
     ]
     header = [_titled(name, study, dimension) for name, dimension, _ in columns]

@@ -129,11 +129,21 @@ class Frame:
         if name is None or self.result is None or self.answer is None or self.faded:
             return None
         no_axes = part == "fibre" and self.result.solids and not len(self.result.fibres.points)
-        return "von_mises" if no_axes and name not in quantities.OF_SOLIDS else name
+        if no_axes and name not in quantities.SOLID:
+            return "von_mises"
+        return name if name in self.offered(part) else None
+
+    def offered(self, part: Part) -> dict[str, quantities.Quantity]:
+        """Return what can colour the fibres or the matrix: all but the fields that this answer lacks."""
+        known = quantities.FIBRE if part == "fibre" else quantities.MATRIX
+        if self.answer is None:
+            return known
+        holder = self.answer.fibres if part == "fibre" else self.answer
+        return {name: each for name, each in known.items() if getattr(holder, each.source) is not None}
 
     def quantity(self, part: Part) -> quantities.Quantity | None:
         name = self.field_name(part)
-        return None if name is None else (quantities.FIBRE if part == "fibre" else quantities.MATRIX)[name]
+        return None if name is None else self.offered(part)[name]
 
     def values(self, part: Part) -> Floats | None:
         """Return that field under the full load."""
@@ -145,12 +155,15 @@ class Frame:
         return known[part][1]
 
     @property
+    def solid_quantity(self) -> quantities.Quantity | None:
+        """The fibres' field, if it is one that solid meshes have of their own."""
+        return quantities.SOLID.get(self.field_name("fibre") or "")
+
+    @property
     def solid_values(self) -> list[Floats]:
-        """The fibres' field on each solid mesh, if it is one that they have of their own."""
-        name = self.field_name("fibre")
-        if name is None or name not in quantities.OF_SOLIDS or self.answer is None:
+        if (quantity := self.solid_quantity) is None or self.answer is None:
             return []
-        return [quantities.FIBRE[name].of(fields) for fields in self.answer.solids]
+        return [quantity.of(fields) for fields in self.answer.solids]
 
     def limits(self, part: Part) -> tuple[float, float] | None:
         """Return the range of a colour bar: the locked one, or that of the values on both sides."""
@@ -163,7 +176,9 @@ class Frame:
             return locked
         low, high = min(float(each.min()) for each in shown), max(float(each.max()) for each in shown)
         reach = max(abs(low), abs(high)) or 1.0
-        if getattr(self.view, f"{part}_map") == "coolwarm" or abs(low + high) < 1e-3 * reach:
+        signed = any(each.signed for frame in frames if (each := frame.quantity(part)))
+        balanced = abs(low + high) < 1e-3 * reach if signed else high == 0
+        if balanced or getattr(self.view, f"{part}_map") == "coolwarm":
             return -reach, reach
         if high - low < _NARROWEST * reach:  # in a nearly uniform field, tiny differences are no pattern
             middle = (low + high) / 2

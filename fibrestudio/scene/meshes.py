@@ -104,7 +104,7 @@ def matrix(frame: Frame) -> pv.PolyData:
     quantity, values, grid = frame.quantity("matrix"), frame.values("matrix"), frame.grid
     if quantity is None or values is None:
         return mesh
-    if quantity.nodal:
+    if quantity.field.at == "nodes":
         mesh.point_data[SHOWN] = frame.phase * grid.interpolate(values, points)
         return mesh
     smooth = frame.view.smooth
@@ -173,10 +173,11 @@ def _solid(frame: Frame, index: int) -> pv.PolyData | None:
     body = pv.UnstructuredGrid(
         {kind: solid.cells[kept]}, solid.points + frame.magnification * fields.displacement
     )
-    quantity, along = frame.quantity("fibre"), frame.values("fibre")
+    quantity, along = frame.solid_quantity, frame.values("fibre")
     ours = lines.family[owners_of(lines.offsets)] == solid.family
-    if quantity and (own := frame.solid_values):
-        data, values = (body.point_data, own[index]) if quantity.nodal else (body.cell_data, own[index][kept])
+    if quantity:
+        own = quantity.of(fields)
+        data, values = (body.point_data, own) if quantity.field.at == "nodes" else (body.cell_data, own[kept])
         data[SHOWN] = frame.phase * values
     elif along is not None and ours.any():  # a mean over the cross-section, shown all round it
         body.point_data[SHOWN] = frame.phase * along[ours][KDTree(lines.points[ours]).query(solid.points)[1]]

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
 from fibrestudio.arrays import Floats, norms
-from fibrestudio.solver.results.result import COMPONENTS, SolidFields
+from fibrestudio.solver.results import fields
+from fibrestudio.solver.results.result import von_mises
 from fibrestudio.study import Study
 from fibrestudio.units import METRES, PASCALS
 
@@ -14,10 +18,21 @@ _NEWTONS = {1e-12: "pN", 1e-9: "nN", 1e-6: "µN", 1e-3: "mN", 1.0: "N", 1e3: "kN
 
 @dataclass(frozen=True)
 class Quantity:
+    """One number at each node or cell, taken from a field of the result."""
+
     label: str
-    dimension: Any  # what `Units.symbol` takes
-    of: Callable[[Any], Floats]  # from a `LoadResult` for the matrix, from `FibreFields` for fibres
-    nodal: bool = True  # or one value a cell
+    source: str  # the field's name
+    field: fields.ResultField
+    reduce: Callable[[Floats], Floats] = np.asarray  # from the field's components to the number
+    signed: bool = True
+
+    @property
+    def dimension(self) -> Any:
+        return self.field.dimension
+
+    def of(self, holder: Any) -> Floats:
+        """Return the values from a `LoadResult`, `FibreFields` or `SolidFields`."""
+        return self.reduce(getattr(holder, self.source))
 
     def title(self, study: Study) -> str:
         return with_unit(self.label, study, self.dimension)
@@ -49,48 +64,37 @@ def rounded(value: float, digits: int = 4) -> str:
     return f"{short:.0f}" if 10**digits <= abs(short) < 1e6 else f"{short:.{digits}g}"
 
 
-def _size(name: str) -> Callable[[Any], Floats]:
-    return lambda fields: norms(getattr(fields, name).reshape(-1, 3)).reshape(
-        getattr(fields, name).shape[:-1]
-    )
+def _size(vectors: Floats) -> Floats:
+    return norms(vectors.reshape(-1, 3)).reshape(vectors.shape[:-1])
 
 
-def _component(name: str, index: int) -> Callable[[Any], Floats]:
-    return lambda fields: getattr(fields, name)[..., index]
+def _pressure(stress: Floats) -> Floats:
+    return -stress[..., :3].mean(-1)
 
 
-def _equivalent_stress(fields: Any) -> Floats:
-    """Return a solid's von Mises stress. That of a thin fibre is the size of its axial stress."""
-    return fields.von_mises if isinstance(fields, SolidFields) else abs(fields.axial_stress)
+def _quantities(table: dict[str, fields.ResultField]) -> dict[str, Quantity]:
+    """Return each scalar, each vector's size, and the components of whatever is signed."""
+    found = {}
+    for name, field in table.items():
+        if not field.components:
+            found[name] = Quantity(field.label, name, field, signed=field.signed)
+        elif field.components == fields.VECTOR:
+            found[name] = Quantity(field.label, name, field, _size, signed=False)
+        for index, part in enumerate(field.components if field.signed else ()):
+            found[f"{name}_{part}"] = Quantity(f"{field.label} {part}", name, field, itemgetter((..., index)))
+    return found
 
 
-_DISPLACEMENTS = {
-    "displacement": Quantity("Displacement", "length", _size("displacement")),
-    **{
-        f"displacement_{axis}": Quantity(f"Displacement {axis}", "length", _component("displacement", index))
-        for index, axis in enumerate("xyz")
-    },
+_VON_MISES = Quantity("Von Mises stress", "stress", fields.MATRIX["stress"], von_mises, signed=False)
+_ON_CENTRELINES = {
+    "von_mises": Quantity(_VON_MISES.label, "axial_stress", fields.FIBRE["axial_stress"], abs, signed=False),
+    **_quantities(fields.FIBRE),
 }
-OF_SOLIDS = {"von_mises", *_DISPLACEMENTS}  # the fibre fields that need no centreline
 
 MATRIX = {
-    "von_mises": Quantity("Von Mises stress", "stress", lambda answer: answer.von_mises, nodal=False),
-    "pressure": Quantity("Pressure", "stress", lambda answer: -answer.stress[..., :3].mean(-1), nodal=False),
-    **_DISPLACEMENTS,
-    **{
-        f"{name}_{pair}": Quantity(f"{name.title()} {pair}", dimension, _component(name, index), nodal=False)
-        for name, dimension in (("stress", "stress"), ("strain", None))
-        for index, pair in enumerate(COMPONENTS)
-    },
+    "von_mises": _VON_MISES,
+    "pressure": Quantity("Pressure", "stress", fields.MATRIX["stress"], _pressure),
+    **_quantities(fields.MATRIX),
 }
-
-FIBRE = {
-    "axial_stress": Quantity("Axial stress", "stress", lambda fields: fields.axial_stress),
-    "axial_strain": Quantity("Axial strain", None, lambda fields: fields.axial_strain),
-    "axial_force": Quantity("Axial force", "force", lambda fields: fields.axial_force),
-    "interface_shear": Quantity("Interface shear", "stress", lambda fields: fields.interface_shear),
-    "multiplier": Quantity("Line load |λ|", "force/length", _size("multiplier")),
-    "slip": Quantity("Slip", "length", lambda fields: fields.slip),
-    "von_mises": Quantity("Von Mises stress", "stress", _equivalent_stress, nodal=False),
-    **_DISPLACEMENTS,
-}
+SOLID = {"von_mises": _VON_MISES, **_quantities(fields.SOLID)}
+FIBRE = dict(sorted(_ON_CENTRELINES.items(), key=lambda item: item[0] in SOLID))  # the axial ones first

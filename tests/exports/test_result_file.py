@@ -177,7 +177,7 @@ CLAIM = b"{'descr': '<f8', 'fortran_order': False, 'shape': (1000000, 1000000, 3
         ({"members": {DOCUMENT: None}}, "not a result file"),
         ({"members": {DOCUMENT: "[" * 100_000}}, "damaged"),
         ({"members": {"result/loads/0/stress.npy": None}}, "lacks.*stress"),
-        ({"members": {"result/loads/0/stress.npy": npy(np.zeros((4, 3, 2, 5)))}}, "stresses"),
+        ({"members": {"result/loads/0/stress.npy": npy(np.zeros((4, 3, 2, 5)))}}, "values of stress"),
         (
             {"members": {"result/loads/0/stress.npy": npy(np.array([print], dtype=object))}},
             "not a plain array",

@@ -26,6 +26,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.solver.domain.grid import Grid
 from fibrestudio.solver.results import stored_study
+from fibrestudio.solver.results.fields import fields_of
 from fibrestudio.solver.results.result import Result
 from fibrestudio.solver.runtime import memory
 from fibrestudio.study.loads import FACES
@@ -270,17 +271,18 @@ def _rules(result: Result) -> Iterator[tuple[str, bool]]:
         yield "solids' cells", solid.cells.shape[1:] in ((4,), (8,)) and 0 <= solid.family < families
         yield "solids' cells", _within(solid.cells, 0, len(solid.points))
     for load in result.loads:
-        yield "displacements", load.displacement.shape == (*grid.nodes, 3)
+        yield from _shapes(load, grid.nodes, grid.cells)
+        yield from _shapes(load.fibres, (nodes,), (nodes - pieces,))
         yield "displacements", bool(np.isfinite(load.displacement).all())
-        yield "stresses", load.strain.shape == load.stress.shape == (*grid.cells, 6)
-        for name, values in vars(load.fibres).items():
-            shape = (nodes, 3) if name in ("displacement", "multiplier") else (nodes,)
-            yield f"values of {name}", values is None or values.shape == shape
         yield "fibres' strains", load.fibre_axial_strain.shape == (sum(mesh.counts),)
         yield "residuals", load.residuals.ndim == 1 and len(load.residuals) > 0
         yield "faces", load.faces.keys() <= set(FACES)
         yield "faces", all(f.force.shape == f.mean_displacement.shape == (3,) for f in load.faces.values())
         yield "solids", len(load.solids) == len(result.solids)
         for solid, found in zip(result.solids, load.solids, strict=True):
-            yield "solids' displacements", found.displacement.shape == solid.points.shape
-            yield "solids' stresses", found.strain.shape == found.stress.shape == (len(solid.cells), 6)
+            yield from _shapes(found, (len(solid.points),), (len(solid.cells),))
+
+
+def _shapes(holder: Any, nodes: tuple[int, ...], cells: tuple[int, ...]) -> Iterator[tuple[str, bool]]:
+    for name, field, values in fields_of(holder):
+        yield f"values of {name}", values.shape == field.shape(nodes, cells)

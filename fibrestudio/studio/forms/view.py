@@ -44,7 +44,9 @@ def _colouring(looking: Looking, frame: Frame, part: Part, fields: dict[str, Fie
     known, plain = (quantities.FIBRE, "Family") if part == "fibre" else (quantities.MATRIX, "Nothing")
     key, about = f"{part}_field", fields[f"{part}_field"]
     name, locked = getattr(looking.view, key), getattr(looking.view, f"{part}_range")
-    options: dict[Any, str] = {None: plain, **{each: quantity.label for each, quantity in known.items()}}
+    options: dict[Any, str] = {None: plain}
+    offered = frame.offered(part)
+    options |= {each: quantity.label for each, quantity in known.items() if each in offered or each == name}
     if part == "fibre" and frame.study.model.law != "solid" and name != "von_mises":
         del options["von_mises"]
     chooser = choice(key, about.label, name, options, lambda each: looking.set(**{key: each}), about.help)

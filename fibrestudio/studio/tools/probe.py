@@ -7,7 +7,6 @@ import numpy as np
 from fibrestudio.arrays import Floats, norms, owners_of
 from fibrestudio.scene import quantities
 from fibrestudio.scene.frame import Frame
-from fibrestudio.solver.results.result import von_mises
 
 
 class Probe(NamedTuple):
@@ -49,21 +48,15 @@ def _in_matrix(probe: Probe, frame: Frame) -> list[tuple[str, float]]:
     drawn = np.clip(probe.point, *(frame.bounds + 1e-6 * grid.spacing * [[1], [-1]]))
     inside = np.where(np.abs(drawn - probe.point) <= near, drawn, probe.point)
     cell = tuple(np.clip((inside - grid.origin) // grid.spacing, 0, np.subtract(grid.cells, 1)).astype(int))
-    here = _Point(
-        grid.interpolate(answer.displacement, probe.point[None]), answer.strain[cell], answer.stress[cell]
-    )
+
+    def here(quantity: quantities.Quantity) -> float:
+        values = getattr(answer, quantity.source)
+        found = grid.interpolate(values, probe.point[None]) if quantity.field.at == "nodes" else values[cell]
+        return float(quantity.reduce(found).item())
+
+    known = frame.offered("matrix")
     keys = dict.fromkeys([frame.view.matrix_field or "von_mises", "von_mises", "pressure", "displacement"])
-    return [(key, np.asarray(quantities.MATRIX[key].of(here)).item()) for key in keys]
-
-
-class _Point(NamedTuple):
-    displacement: Floats
-    strain: Floats
-    stress: Floats
-
-    @property
-    def von_mises(self) -> Floats:
-        return von_mises(self.stress)
+    return [(key, here(known[key])) for key in keys if key in known]
 
 
 def _in_fibre(probe: Probe, frame: Frame) -> list[tuple[str, float]]:

@@ -1,0 +1,52 @@
+"""Each field of a result, described once.
+
+The picture, the probe, the tables, the ParaView files and the result file's checks all follow from
+these tables. To add a field, add an attribute to its class in `result.py`, and an entry here.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from fibrestudio.arrays import Floats
+from fibrestudio.solver.results.result import COMPONENTS, FibreFields, LoadResult, SolidFields
+
+VECTOR, TENSOR = ("x", "y", "z"), COMPONENTS
+
+
+@dataclass(frozen=True)
+class ResultField:
+    label: str
+    dimension: Any  # what `Units.symbol` takes
+    components: tuple[str, ...] = ()  # VECTOR, TENSOR, or none for a scalar
+    at: Literal["nodes", "cells"] = "nodes"
+    signed: bool = True  # a vector that is not signed is pictured by its size alone
+
+    def shape(self, nodes: tuple[int, ...], cells: tuple[int, ...]) -> tuple[int, ...]:
+        """Return the shape of its array on a mesh with so many nodes and cells."""
+        places = nodes if self.at == "nodes" else cells
+        return (*places, len(self.components)) if self.components else places
+
+
+# Each table is keyed by the attribute's name, and is in the order of the studio's menus.
+_DISPLACEMENT = ResultField("Displacement", "length", VECTOR)
+_STRESS = ResultField("Stress", "stress", TENSOR, at="cells")
+_STRAIN = ResultField("Strain", None, TENSOR, at="cells")
+
+MATRIX = {"displacement": _DISPLACEMENT, "stress": _STRESS, "strain": _STRAIN}
+SOLID = {"displacement": _DISPLACEMENT, "stress": _STRESS, "strain": _STRAIN}
+FIBRE = {
+    "axial_stress": ResultField("Axial stress", "stress"),
+    "axial_strain": ResultField("Axial strain", None),
+    "axial_force": ResultField("Axial force", "force"),
+    "interface_shear": ResultField("Interface shear", "stress"),
+    "multiplier": ResultField("Line load |λ|", "force/length", VECTOR, signed=False),
+    "slip": ResultField("Slip", "length"),
+    "displacement": _DISPLACEMENT,
+}
+
+
+def fields_of(holder: LoadResult | FibreFields | SolidFields) -> list[tuple[str, ResultField, Floats]]:
+    """Return the name, description and values of each field that it holds. One that is None is left out."""
+    table = MATRIX if isinstance(holder, LoadResult) else FIBRE if isinstance(holder, FibreFields) else SOLID
+    names = [each.name for each in fields(holder) if each.name in table]
+    return [(name, table[name], values) for name in names if (values := getattr(holder, name)) is not None]
