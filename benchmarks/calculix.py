@@ -3,7 +3,7 @@
     python -m benchmarks.calculix
 
 Run it from the top of the checkout. It needs `ccx`, which Debian packages as calculix-ccx, and prints the
-figures in docs/reference/exports.md. CalculiX has no embedded elements, so each truss becomes a spring whose
+figures in docs/background/abaqus.md. CalculiX has no embedded elements, so each truss becomes a spring whose
 stretch an equation ties to the bricks, as Abaqus would tie it.
 """
 

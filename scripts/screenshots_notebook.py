@@ -1,4 +1,4 @@
-"""Make the pictures of docs/how-to/jupyter.md, in a real JupyterLab. It needs the dev extra, and Chromium.
+"""Make the manual's pictures of the widget, in a real JupyterLab. It needs the dev extra, and Chromium.
 
 python scripts/screenshots_notebook.py
 """
