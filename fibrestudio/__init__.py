@@ -17,6 +17,8 @@ from fibrestudio.version import __version__ as __version__
 showing.presenter = presenter
 
 if TYPE_CHECKING:
+    from fibrestudio.analysis.check import check
+    from fibrestudio.analysis.check.result import Checked
     from fibrestudio.analysis.converge import Convergence, converge
     from fibrestudio.analysis.homogenise import Homogenised, homogenise
     from fibrestudio.analysis.stiffness import Stiffness
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
     from fibrestudio.study import Box, Face, Family, Load, Material, Model, Study, Units
 
 _HOMES = {
+    "analysis.check": ("check",),
+    "analysis.check.result": ("Checked",),
     "analysis.converge": ("Convergence", "converge"),
     "analysis.homogenise": ("Homogenised", "homogenise"),
     "analysis.stiffness": ("Stiffness",),
@@ -55,6 +59,7 @@ __all__ = [
     "Blocks",
     "Box",
     "Cancelled",
+    "Checked",
     "Convergence",
     "Face",
     "Family",
@@ -75,6 +80,7 @@ __all__ = [
     "Units",
     "Workspace",
     "assemble",
+    "check",
     "converge",
     "example",
     "homogenise",

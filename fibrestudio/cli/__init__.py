@@ -18,6 +18,7 @@ COMMANDS = (
     "export",
     "fibres",
     "homogenise",
+    "check",
     "converge",
     "sweep",
     "paper",

@@ -22,7 +22,7 @@ CellsOption = Annotated[
     int | None,
     typer.Option(min=1, help="Cells along the box's longest edge; the other edges keep their share."),
 ]
-LawOption = Annotated[str | None, typer.Option(help="The fibre law: subgrid, paper, truss or solid.")]
+LawOption = Annotated[str | None, typer.Option(help="The fibre law: subgrid, paper, truss, solid or voxel.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 

@@ -36,7 +36,9 @@ class TextTable(QTableWidget):
         side.setDefaultSectionSize(height)
         top.setMinimumSectionSize(10)
         top.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        top.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        with_errors = {column for texts in rows for column, text in enumerate(texts) if "±" in text}
+        for column in {0, *with_errors}:  # these are too wide for an equal share
+            top.setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         self.setFixedHeight(top.sizeHint().height() + len(rows) * height + 4)
 
     def keyPressEvent(self, event: Any) -> None:

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from fibrestudio.analysis.check.result import Checked
 from fibrestudio.analysis.converge import OVER, Convergence
 from fibrestudio.analysis.homogenise import CONSTANTS, Homogenised
 from fibrestudio.analysis.stiffness import Stiffness
 from fibrestudio.analysis.sweep.result import CONFIDENCE, Sweep
 from fibrestudio.export.markup import Markup, joined, tag
 from fibrestudio.scene import wording
+from fibrestudio.scene.plots.check import draw_check
 from fibrestudio.scene.plots.convergence import draw_convergence
 from fibrestudio.scene.plots.stiffness import draw_young
 from fibrestudio.scene.plots.sweep import draw_sweep, quantity_label
@@ -100,6 +102,18 @@ def _of_homogenised(found: Homogenised) -> str:
         _table(list(rows[0]), [list(row.values()) for row in rows]),
         *_warnings(found.warnings),
         *map(_note, found.notes),
+    )
+
+
+@html.register
+def _of_checked(found: Checked) -> str:
+    return _card(
+        "Check against the voxel law",
+        tag("div", found.verdict),
+        _picture(lambda figure: draw_check(figure, found), "The differences and their error bars"),
+        _table(*wording.differences(found)),
+        *_warnings(found.warnings),
+        *map(_note, (*wording.checked(found), *found.notes)),
     )
 
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from fibrestudio.analysis.check.result import Checked
 from fibrestudio.analysis.homogenise import Homogenised
 from fibrestudio.arrays import Floats
-from fibrestudio.scene.quantities import rounded, unit
+from fibrestudio.scene.quantities import rounded, unit, with_unit
 from fibrestudio.study import Face, Family, Load, Material, Study
 from fibrestudio.study.fields import describe
 from fibrestudio.study.loads import AXES
@@ -42,6 +43,36 @@ def homogenised(found: Homogenised) -> tuple[str, str]:
     """Say what an effective stiffness is and whether to quote it, and then which sample it is of."""
     solved = sample(found.study, found.fibre_count, found.volume_fraction)
     return _EFFECTIVE_STIFFNESS[found.boundary], f"Its sample: {solved}."
+
+
+def checked(found: Checked) -> tuple[str, str]:
+    """Say what a check solved, and what its voxel values are."""
+    coarse, fine = ("×".join(map(str, cells)) for cells in found.cells)
+    return (
+        f"What was checked: {sample(found.study, found.fibre_count, found.volume_fraction)}.",
+        f"The voxel values are extrapolated from {coarse} and {fine} cells, with {found.cells_across:.2g} "
+        "across a fibre on the finer grid. Their estimated error is given after the ±. "
+        f"It took {found.seconds:.0f} s.",
+    )
+
+
+def differences(found: Checked, load: str | None = None) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows of a check's table, for one load case or for all."""
+    rows = []
+    for each in found.differences:
+        if load in (None, each.load):
+            name = with_unit(each.name, found.study, each.dimension)
+            digits = 2 if each.error < 1e-3 else 1
+            rows.append(
+                [
+                    name if each.load == load else f"{each.load}: {name}",
+                    rounded(each.value),
+                    rounded(each.voxel),
+                    f"{100 * each.difference:+z.{digits}f} ± {100 * each.error:.{digits}f} %",
+                ]
+            )
+    law = found.study.model.law
+    return [load or "", "This grid" if law == "voxel" else law.title(), "Voxel", "Difference"], rows
 
 
 def value(data: Any, study: Study, dimension: Any = None) -> str:

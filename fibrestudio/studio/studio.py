@@ -97,6 +97,7 @@ class Studio:
             "loads": partial(loads.page, document, self.loads, self.solving),
             "view": partial(view.page, self.looking, self.solving, self.comparison),
             "drawing": partial(view.drawing_page, document, self.plane, self.pointer),
+            "check": partial(analysis.check_page, document, analyses.check),
             "convergence": partial(analysis.convergence_page, document, analyses.convergence),
             "stiffness": partial(analysis.stiffness_page, analyses.stiffness),
             "sweep": partial(analysis.sweep_page, document, analyses.sweep),

@@ -41,6 +41,7 @@ class Session:
             admit=limits.admit,
         )
         studio.analyses.sweep.workers, studio.analyses.sweep.most_runs = limits.workers, limits.runs
+        studio.analyses.check.most_cells = limits.cells**3
         self.site = site = Site(listener)
         self._picture = WebPicture(site, studio, render=render)
         self._preview = WebPicture(site, studio, "draft", studio.draft.frame, render)

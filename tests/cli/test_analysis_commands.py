@@ -7,7 +7,7 @@ import pytest
 
 from fibrestudio.analysis import paper
 from fibrestudio.cli import main
-from tests.analysis.studies import PULL, continuous, glass
+from tests.analysis.studies import PULL, continuous, glass, steady_pace  # noqa: F401
 
 
 @pytest.fixture
@@ -27,6 +27,17 @@ def run(tmp_path, monkeypatch, capsys):
 
 def rows(path):
     return list(csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
+
+
+@pytest.mark.usefixtures("steady_pace")
+def test_check_says_first_how_long_it_will_take(run):
+    output = run("check study.toml --seconds 0.1 --moduli --json")
+    assert output.err.index("will take") < output.err.index("Solving")
+    along = json.loads(output.out)["differences"][0]
+    exact = 0.1 * 70 + 0.9 * 3 + 0.012  # the rule of mixtures, and Hill's term for the unequal ratios ν
+    assert along["quantity"] == "E1" and abs(along["voxel"] / exact - 1) < along["error"] < 0.02
+    assert "±" in run("check study.toml --seconds 0.1 --moduli").out
+    assert "seconds is 0" in run("check study.toml --seconds 0", 2).err
 
 
 def test_homogenise_names_its_ordering_and_scaling_everywhere(run):

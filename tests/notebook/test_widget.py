@@ -227,6 +227,7 @@ async def test_every_page_of_the_studio_has_a_place(show, monkeypatch):
         "Loads",
         "View",
         "Edit",
+        "Check",
         "Convergence",
         "Stiffness",
         "Sweep",

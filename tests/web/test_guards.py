@@ -218,6 +218,12 @@ async def test_problems_that_are_too_large_are_refused(tmp_path):
             caller.act("submit", page, "run")
             await caller.rest()
             assert "limit is" in studio.analyses.all[page].job.error + studio.forms.field(page, "run").error
+        studio.edit(
+            "fibres", [{"material": {"young": 70, "poisson": 0.2}, "listed": [[0, 0, 0, 1, 1, 1, 0.01]]}]
+        )
+        caller.act("submit", "check", "run")
+        await caller.rest()
+        assert "limit is 1,000" in studio.analyses.check.job.error
 
 
 @settings(derandomize=True, deadline=None, database=None)

@@ -232,6 +232,11 @@ def test_analyses_show_live_and_can_be_stopped(user, tmp_path):
     assert "*ELASTIC" in card.read_text().upper()
 
     rows = user.page.locator(".analysis tbody tr")
+    user.tab("Check")
+    user.type("seconds", "0.1")
+    user.press("Run")
+    expect(rows.first).to_contain_text("±")
+
     user.tab("Convergence")
     user.type("values", "4, 6, 8")
     user.press("Run")

@@ -24,7 +24,13 @@ def excess(study: Study, index: int) -> float:
 def differences(study: Study) -> Iterator[str]:
     """Say what the truss model leaves out of a study, or refuse one that it cannot stand for."""
     model, like = study.model, "enhanced" if study.element == "enhanced" else "bbar"
-    if model.law != "truss":
+    if model.law == "voxel":
+        yield (
+            "The deck is the truss model, and holds none of this study's voxels, so expect other numbers. "
+            f'For a like comparison, solve with law = "truss" and element = "{like}", on a grid whose cells '
+            "are wider than the fibres."
+        )
+    elif model.law != "truss":
         yield (
             f"The deck is the truss model, not this study's {model.law} law, so expect other numbers. "
             f'For a like comparison, solve with law = "truss" and element = "{like}".'

@@ -1,9 +1,10 @@
-"""The analyses that take many solves, as live jobs: convergence, effective stiffness and sweeps."""
+"""The analyses that take many solves, as live jobs: the check, convergence, stiffness and sweeps."""
 
 from pathlib import Path
 
 from fibrestudio.analysis.homogenise import Homogenised
 from fibrestudio.studio.analyses.base import Analysis
+from fibrestudio.studio.analyses.check import LiveCheck
 from fibrestudio.studio.analyses.convergence import LiveConvergence
 from fibrestudio.studio.analyses.paper import LivePaper
 from fibrestudio.studio.analyses.stiffness import LiveStiffness
@@ -17,12 +18,13 @@ class Analyses:
     """`all` holds those of the open study by name, and so not the paper's experiments."""
 
     def __init__(self, document: Document, loads: LoadCases, jobs: Jobs, home: Path | None) -> None:
+        self.check = LiveCheck(document, loads, jobs)
         self.convergence = LiveConvergence(document, loads, jobs)
         self.stiffness = LiveStiffness(document, loads, jobs)
         self.sweep = LiveSweep(document, loads, jobs, home and home / "sweeps")
         self.paper = LivePaper(document, loads, jobs)
         self.all: dict[str, Analysis] = {
-            each.name: each for each in (self.convergence, self.stiffness, self.sweep)
+            each.name: each for each in (self.check, self.convergence, self.stiffness, self.sweep)
         }
 
     @property

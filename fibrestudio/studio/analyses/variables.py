@@ -54,7 +54,8 @@ def of(study: Study) -> dict[str, Variable]:
         bond = family.bond or 10 * study.matrix.lame[1] / min(study.box.size)
         label = with_unit(f"{name}Bond stiffness", study, "stress/length")
         bonds = _listed(bond * 10**k for k in range(-1, 3))
-        found.append(Variable(f"{path}.bond", label, bonds, "stress/length"))
+        if study.model.law != "voxel":
+            found.append(Variable(f"{path}.bond", label, bonds, "stress/length"))
     found += _of_table(study, study.matrix, "matrix", "Matrix: ")
     found += [
         Variable("cells", "Cells", "8, 12, 16, 24"),

@@ -20,6 +20,7 @@ PAGES = (
     "loads",
     "view",
     "drawing",
+    "check",
     "convergence",
     "stiffness",
     "sweep",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from fibrestudio.analysis.check.plan import check_seconds
 from fibrestudio.analysis.converge import AGAINST, OVER, default_values
 from fibrestudio.analysis.homogenise import BOUNDARIES
 from fibrestudio.analysis.sweep import MEASURES
@@ -13,6 +14,7 @@ from fibrestudio.errors import InputError
 from fibrestudio.scene.plots.sweep import quantity_label
 from fibrestudio.studio.analyses import variables
 from fibrestudio.studio.analyses.base import Analysis
+from fibrestudio.studio.analyses.check import LiveCheck
 from fibrestudio.studio.analyses.convergence import LiveConvergence
 from fibrestudio.studio.analyses.paper import FIGURES, LivePaper
 from fibrestudio.studio.analyses.stiffness import LiveStiffness
@@ -44,6 +46,19 @@ def _buttons(live: Analysis) -> tuple[Field, Field]:
     return run, button("stop", "Stop", live.job.cancel, enabled=live.job.running)
 
 
+def check_page(document: Document, live: LiveCheck) -> list[Fieldset]:
+    def set_seconds(seconds: float) -> None:
+        check_seconds(seconds)
+        live.seconds = seconds
+
+    help = "About how long to take. More time gives a finer grid, or a larger sample."
+    fields = [number("seconds", "Time", live.seconds, set_seconds, unit="s", help=help)]
+    if document.study.loads:
+        options = {False: "The load cases", True: "The effective moduli"}
+        fields.append(_choice(live, "moduli", "Compare", options, "What both laws solve."))
+    return [Fieldset("", (*fields, *_buttons(live)))]
+
+
 def convergence_page(document: Document, live: LiveConvergence) -> list[Fieldset]:
     def refine(over: str) -> None:
         live.over, live.values = over, ""
@@ -54,8 +69,11 @@ def convergence_page(document: Document, live: LiveConvergence) -> list[Fieldset
         else ", ".join(map(str, default_values(document.study, live.over)))
     )
     help = "The count grows at a fixed fraction, so the fibres get thinner."
+    options: dict[Any, str] = dict(OVER)
+    if document.study.model.law == "voxel" and live.over != "fibre-mesh":
+        del options["fibre-mesh"]
     fields = (
-        choice("over", "Refine", live.over, dict(OVER), refine, help),
+        choice("over", "Refine", live.over, options, refine, help),
         _text(live, "values", "Values", variables.counts, ladder, "Counts, such as 4, 8, 16."),
         _choice(live, "against", "Compare with", AGAINST, "What the errors are measured from."),
     )

@@ -9,11 +9,18 @@ from fibrestudio.studio.state.document import Document
 from fibrestudio.study import Units
 from fibrestudio.study.settings import LengthUnit, StressUnit
 
+_FOR_RODS = ("model.average", "model.fibre_cells")
+
 
 def page(document: Document) -> list[Fieldset]:
     study, edit = document.study, document.edit
     law, *numerics = of_spec(study.model, "model", study, edit)
-    numerics = [replace(each, placeholder="automatic") if each.value == "" else each for each in numerics]
+    idle = _FOR_RODS if study.model.law == "voxel" else ()
+    numerics = [
+        replace(each, placeholder="automatic") if each.value == "" else each
+        for each in numerics
+        if each.key not in idle
+    ]
     return [
         Fieldset("Matrix", material.fields(study.matrix, "matrix", study, edit)),
         Fieldset("Box", of_spec(study.box, "box", study, edit, ("size", "cells", "origin"))),

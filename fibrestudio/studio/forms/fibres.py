@@ -53,12 +53,14 @@ def family_page(document: Document, looking: Looking, families: Families) -> lis
         or "Nothing to report."
     )
     bond, *options = of_spec(family, path, study, edit, ("bond", "spline", "wrap", "crop", "joined"))
+    # The voxel law takes no bond, but one that is set must stay in sight to be removed.
+    bonds = [replace(bond, placeholder="perfect")] * (study.model.law != "voxel" or family.bond is not None)
     return [
         Fieldset("", (name, colour)),
         Fieldset("Material", material.fields(family.material, f"{path}.material", study, edit)),
         *_source(family, f"{path}.", study, edit),
         *[Fieldset("Report", (note("report", report),), folded=True)] * (family.listed is None),
-        Fieldset("Bond and geometry", (replace(bond, placeholder="perfect"), *options), folded=True),
+        Fieldset("Bond and geometry", (*bonds, *options), folded=True),
     ]
 
 

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 from fibrestudio.errors import InputError
 from fibrestudio.scene import quantities, wording
 from fibrestudio.scene.frame import Frame, Marks
 from fibrestudio.solver.results.result import Result
 from fibrestudio.studio.editing.loads import LoadCases
+from fibrestudio.studio.results.other_law import resolved, under_law
 from fibrestudio.studio.results.solving import Solving, physics, solve_for
 from fibrestudio.studio.state.document import Document
-from fibrestudio.studio.state.jobs import Jobs
+from fibrestudio.studio.state.jobs import JobRun, Jobs
 from fibrestudio.study import Study
+from fibrestudio.study.settings import Law
 
 
 class Comparison:
@@ -29,6 +32,7 @@ class Comparison:
         self.result: Result | None = None
         self._variant: Callable[[Study], Study] | None = None
         self._name: Callable[[Study], str] | None = None
+        self._resolve = False  # whether the other state's grid is chosen to resolve the fibres
 
     @property
     def active(self) -> bool:
@@ -57,10 +61,14 @@ class Comparison:
         self.pin(previous)
 
     def with_law(self, law: str) -> None:
-        self._start(
-            lambda now: now.replace(model=now.model.replace(law=law, average=None)),
-            lambda study: f"{study.model.law} law",
-        )
+        """Compare with another law. Against voxels, each side has a grid that suits its law."""
+
+        def name(study: Study) -> str:
+            voxels = "voxel" in (law, self._document.study.model.law)
+            chosen = self.result or study.model.law != law  # the job chooses the voxels
+            return f"{study.model.law} law" + f", {wording.grid(study)}" * bool(voxels and chosen)
+
+        self._start(partial(under_law, law=law), name, resolve=law == "voxel")
 
     def with_grid(self, factor: float) -> None:
         """Compare with a grid that has this many times the cells along each edge."""
@@ -71,9 +79,7 @@ class Comparison:
 
     def choices(self) -> dict[str, Callable[[], None]]:
         """Return a menu of comparisons."""
-        laws = [
-            law for law in ("subgrid", "paper", "truss", "solid") if law != self._document.study.model.law
-        ]
+        laws = [law for law in get_args(Law) if law != self._document.study.model.law]
         return {
             "With this state, pinned while I edit": self.pin,
             "With the state before the last edit": self.with_previous,
@@ -97,13 +103,13 @@ class Comparison:
         self.job.reset()
         self.result = self._solving.result if physics(study) == physics(self._document.study) else None
         if self.result is None:
-            self.job.start(lambda run: solve_for(self._document, study, run), self._on_finish)
+            self.job.start(partial(self._solve, study, self._resolve), self._on_finish)
 
     def beside(self, frame: Frame) -> Frame:
         """Return a frame with the other state to its left."""
         if self.study is None:
             return frame
-        study = self.study
+        study = self.result.study if self.result and self._resolve else self.study
         answer = self._loads.answer_in(self.result) or next(
             iter(self.result.loads if self.result else ()), None
         )
@@ -128,12 +134,20 @@ class Comparison:
             left, right = f"{left}, {answer.name[:30]}", f"{right}, {load.name[:30]}"
         return replace(_named(right, frame), other=_named(left, other))
 
-    def _start(self, variant: Callable[[Study], Study], name: Callable[[Study], str] | None) -> None:
+    def _start(
+        self, variant: Callable[[Study], Study], name: Callable[[Study], str] | None, *, resolve: bool = False
+    ) -> None:
         self._document.check(variant(self._document.study))
         self.reset()
-        self._variant, self._name = variant, name
+        self._variant, self._name, self._resolve = variant, name, resolve
         self.follow()
         self._document.emit("view")
+
+    def _solve(self, study: Study, resolve: bool, run: JobRun) -> Result:
+        if resolve:
+            self._document.admit(study)
+            study = resolved(study, run.monitor)
+        return solve_for(self._document, study, run)
 
     def _on_finish(self) -> None:
         self.result = self.job.value

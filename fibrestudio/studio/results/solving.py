@@ -16,6 +16,7 @@ from fibrestudio.solver.solve import solve
 from fibrestudio.solver.workspace import Workspace
 from fibrestudio.studio.editing.families import Families, given
 from fibrestudio.studio.editing.loads import LoadCases
+from fibrestudio.studio.results.other_law import under_law
 from fibrestudio.studio.state.document import Document
 from fibrestudio.studio.state.jobs import JobRun, Jobs
 from fibrestudio.studio.state.looking import Looking
@@ -25,6 +26,7 @@ SolveState = Literal["current", "solving", "preview", "failed", "cancelled"]
 
 _FADE_AFTER = 0.5  # seconds; an older result loses its colours, while a quick solve causes no flicker
 _FEWEST_CELLS = 6  # along the longest edge of a preview
+_THIN_EFFORT = 4  # the time that a cell takes under the subgrid law, over that under the voxel law
 
 
 def physics(study: Study) -> tuple[Any, ...]:
@@ -184,7 +186,9 @@ class Solving:
         state = self.state
         if state == "preview" and self.shown:
             refining = "" if self._document.in_gesture else "; refining…"
-            return f"Coarse preview, {grid(self.shown.study)}{refining}"
+            law = self.shown.study.model.law
+            other = f", {law} law" * (law != self._document.study.model.law)
+            return f"Coarse preview, {grid(self.shown.study)}{other}{refining}"
         if state == "solving" and self._compiling:
             return f"{COMPILING}…"
         if state == "solving":
@@ -196,8 +200,11 @@ class Solving:
 
     def _preview(self, study: Study) -> Study:
         """Return a study that is quick to solve: fewer cells, thin fibres, and the load case on show."""
-        cells = max(zip(study.box.size, study.box.cells, strict=True))[1]
         each = (self._seconds or 1.0) / max(len(study.loads), 1)
+        if study.model.law == "voxel":  # fewer voxels would not resolve the fibres
+            thin = under_law(study, "subgrid")
+            study, each = thin, each * _THIN_EFFORT * prod(thin.box.cells) / prod(study.box.cells)
+        cells = max(zip(study.box.size, study.box.cells, strict=True))[1]
         share = min((0.3 * self.patience / each) ** (1 / 3), 0.75)
         model = study.model.replace(tolerance=max(study.model.tolerance, 1e-5))
         if model.law == "solid" and not any(family.mesh for family in study.fibres):
