@@ -32,14 +32,14 @@ def timed(function):
     return perf_counter() - start, value
 
 
-def best(*functions, repeats=5):
-    """Return each function's least time and its value. They take turns, to share the machine's moods."""
+def typical(*functions, repeats=5):
+    """Return each function's median time and its value. They take turns, to share the machine's moods."""
     runs = [[timed(function) for function in functions] for _ in range(repeats)]
-    return [min(column, key=lambda run: run[0]) for column in zip(*runs, strict=True)]
+    return [sorted(column, key=lambda run: run[0])[repeats // 2] for column in zip(*runs, strict=True)]
 
 
 def solves(*studies, repeats=5):
-    return best(*(lambda study=study: solve(study) for study in studies), repeats=repeats)
+    return typical(*(lambda study=study: solve(study) for study in studies), repeats=repeats)
 
 
 def alone(count, cells, law="subgrid"):

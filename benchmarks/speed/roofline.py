@@ -4,7 +4,7 @@ import re
 
 import numba
 import numpy as np
-from cases import best
+from cases import typical
 
 from fibrestudio.solver.physics.brick_kernel import brick_forces
 from fibrestudio.solver.physics.bricks import Bricks, empty_extra
@@ -37,22 +37,20 @@ def _stream(a, b):
 
 def rows():
     small, (a, b) = np.full(1024, 0.3), np.ones((2, 30_000_000))
-    (arithmetic, _), (streaming, _) = best(lambda: _multiply_add(small, 20_000), lambda: _stream(a, b))
+    (arithmetic, _), (streaming, _) = typical(lambda: _multiply_add(small, 20_000), lambda: _stream(a, b))
     peak, bandwidth = 24 * 1024 * 20_000 / arithmetic, 3 * a.nbytes / streaming
     earlier, n = threads.set_threads(1), 128
     for name, extra in (("plain", None), ("sub-grid", empty_extra((n,) * 3) + 0.01)):
-        cells = Bricks([np.full(n, 1 / n)] * 3, (1.0, 1.0), "standard", extra=extra)
+        cells = Bricks([np.full(n, 1 / n)] * 3, (1.0, 1.0), "enhanced", extra=extra)
         u, out = np.random.default_rng(0).random((2, cells.size))
-        ((seconds, _),) = best(lambda cells=cells, u=u, out=out: cells.apply(u, out))
+        ((seconds, _),) = typical(lambda cells=cells, u=u, out=out: cells.apply(u, out))
         flops, traffic = (
             _flops_a_cell(cells, u, out) * n**3 / seconds,
             (3 * u.nbytes + getattr(extra, "nbytes", 0)) / seconds,
         )
         yield (
             f"The {name} cell kernel at 128³, one thread",
-            f"{peak / 1e9:.0f} GFlop/s, {bandwidth / 1e9:.0f} GB/s measured",
-            f"{1e3 * seconds:.0f} ms: {100 * flops / peak:.0f} % of the arithmetic, "
-            f"{100 * traffic / bandwidth:.0f} % of the bandwidth",
-            None,
+            f"{1e3 * seconds:.0f} ms: {100 * flops / peak:.0f} % of {peak / 1e9:.0f} GFlop/s, and "
+            f"{100 * traffic / bandwidth:.0f} % of {bandwidth / 1e9:.0f} GB/s",
         )
     threads.set_threads(earlier)

@@ -112,6 +112,8 @@ def converge(
         raise InputError(f"over is {over!r}. {suggestion(str(over), OVER)}")
     if not isinstance(against, Material) and against not in AGAINST:
         raise InputError(f"against is {against!r}. {suggestion(str(against), AGAINST)}")
+    if over == "fibre-mesh" and study.model.law == "voxel":
+        raise InputError("Under the voxel law the fibres have no mesh of their own. Refine the grid.")
     monitor, study = Monitor(progress, cancel), _one_load(study, load)
     wanted = _checked(default_values(study, over, monitor) if values is None else values, against)
     runs = [_refined(study, over, value, monitor) for value in wanted]

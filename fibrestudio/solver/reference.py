@@ -196,6 +196,10 @@ def _mixed_cells(study: Study, placement: Placement, law: RodLaw, rods: Rods) ->
     stiffness = np.tile(study.matrix.stiffness(), (shares.shape[1], 1, 1))
     for phase in formulas.phases(study, placement, law, periodic=False):
         added = formulas.contribution(study.matrix, phase, shares.sum(axis=0))[0]
+        if phase.lamina:
+            along = phase.pieces[rods.owners] * rods.node_tangents[:, phase.lamina.axis] ** 4
+            pattern = formulas.pattern_contribution(study.matrix, phase, shares.sum(axis=0))[0]
+            stiffness += (along @ shares)[:, None, None] * pattern
         for node in np.flatnonzero(phase.pieces[rods.owners]):
             turn, at = turning_to(rods.node_tangents[[node]])[0], np.flatnonzero(shares[node])
             stiffness[at] += shares[node, at, None, None] * (turn @ added[at] @ turn.T)

@@ -58,6 +58,13 @@ def test_every_thin_law_matches_its_plain_assembly(name):
     assert relative(solve(made)[0].displacement, assemble(made).solve(MIXED)) < 2e-5
 
 
+def test_a_lamina_s_pattern_matches_its_plain_assembly():
+    y, z = np.array([[0.2, 0.45, 0.7, 0.3], [0.3, 0.35, 0.4, 0.8]])
+    fibres = Fibres.from_segments(np.column_stack([z, 0 * y, y]), np.column_stack([z, 0 * y + 1, y]), 0.11)
+    made = study(fibres, cells=(4, 3, 4), loads=[MIXED])
+    assert relative(solve(made)[0].displacement, assemble(made).solve(MIXED)) < 2e-5
+
+
 AWKWARD = {
     "on a cell face": [0.1, 0.5, 0.2, 0.9, 0.5, 0.7],
     "on a cell edge": [0.0, 0.25, 0.5, 1.0, 0.25, 0.5],

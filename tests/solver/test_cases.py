@@ -2,6 +2,7 @@
 
 `thin` and `average` come from a separate assembled implementation, solved directly. `resolved` comes
 from NGSolve, with every fibre meshed as a cylinder. `bending` is beam theory, corrected by a fine grid.
+`cells` comes from a separate Fourier solver on voxels.
 """
 
 import json
@@ -16,10 +17,12 @@ from tests.studies import relative
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = [
     case
-    for name in ("thin", "average", "resolved", "bending")
+    for name in ("thin", "average", "resolved", "bending", "cells")
     for case in json.loads((FOLDER / f"{name}.json").read_text())
     if "64" not in case["args"] or "aligned" in case["args"][1]
+    if name != "cells" or "32" not in case["args"] or "30" in case["args"][1]
 ]
+CASES.append(json.loads((FOLDER / "voxel.json").read_text())[0])  # the other takes minutes
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["args"][1:-1]))

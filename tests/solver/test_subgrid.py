@@ -1,31 +1,104 @@
 """The sub-grid law, against closed forms and fully meshed solutions."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
-from fibrestudio import Box, Fibres, Load, Material, Study, solve
+from benchmarks.subgrid.errors import meshed_cases, periodic_cases
+from fibrestudio import Box, Fibres, Load, Material, Study, homogenise, solve
 from fibrestudio.analysis.meanfield import estimates
+from fibrestudio.solver.domain.grid import Grid
+from fibrestudio.solver.laws.subgrid.lamina import lamina_of
 from fibrestudio.solver.runtime.warmup import ensure_compiled
 from fibrestudio.solver.system import System
 from fibrestudio.study.placement import place
 from tests.studies import GLASS, RESIN, helix, random_fibres, relative, study
 
 PULL = Load(preset="pull", stress=0.03)
-PROBES = Path(__file__).parents[2] / "benchmarks/resolved"
-REFERENCES = json.loads((PROBES / "references.json").read_text())
 CARBON = Material(young=230, poisson=0.2, young_transverse=15, poisson_transverse=0.25, shear_axial=15)
 
 
-@pytest.mark.parametrize("name", REFERENCES)
-def test_moduli_at_16_cells_are_within_4_percent_of_a_fully_meshed_solution(name):
-    result = solve(
-        Study.load(PROBES / "cases" / f"{name}.toml").edit("box.cells", 16).edit("model.tolerance", 1e-5)
+# The worst modulus of each layout is off by a little less than this, on the middle one of its grids.
+TOLERANCES = {
+    "lamina-5": 0.02,
+    "lamina-10": 0.016,
+    "lamina-15": 0.006,
+    "lamina-20": 0.014,
+    "lamina-25": 0.018,
+    "short-5": 0.022,
+    "short-10": 0.011,
+    "short-15": 0.028,
+    "short-20": 0.016,
+    "short-25": 0.022,
+    "aligned-20": 0.012,
+    "aligned-30": 0.044,
+    "carbon": 0.014,
+    "continuous-30": 0.022,
+    "contrast-3": 0.002,
+    "crossing": 0.003,
+    "helix": 0.016,
+    "isotropic-15": 0.005,
+    "oblique-cut": 0.037,
+    "planar-10": 0.005,
+    "planar-18": 0.03,
+    "rubber": 0.008,
+    "shear-10": 0.013,
+    "single": 0.002,
+    "soft": 0.01,
+    "stubby-2": 0.004,
+    "stubby-5": 0.004,
+    "wavy": 0.04,
+}
+RESOLVED = {case.name: case for case in (*periodic_cases(), *meshed_cases())}
+
+
+@pytest.mark.parametrize("name", TOLERANCES)
+def test_moduli_are_near_those_of_a_resolved_solution(name):
+    case = RESOLVED[name]
+    assert np.abs(case.errors(case.grids[1])[0]).max() < TOLERANCES[name]
+
+
+def lamina(pattern, count, fraction, size=(0.1, 1, 1)):
+    recipe = {"kind": "aligned", "pattern": pattern, "count": count, "fraction": fraction}
+    box = Box(size=size, cells=[max(1, round(8 * each)) for each in size])
+    return Study(box=box, matrix=RESIN, fibres=[{"material": GLASS, "generate": recipe}])
+
+
+@pytest.mark.parametrize("fraction", [0.3, 0.55])
+def test_a_square_array_shears_as_perrins_mckenzie_and_mcphedran_say(fraction):
+    mu, f = RESIN.lame[1], fraction
+    T = (mu + GLASS.lame[1]) / (mu - GLASS.lame[1])
+    want = 1 - 2 * f / (T + f - 0.305827 * f**4 * T / (T**2 - 1.402958 * f**8) - 0.013362 * f**8 / T)
+    assert homogenise(lamina("square", 64, f)).constants["G12"] == pytest.approx(mu * want, rel=0.005)
+
+
+def test_dilute_random_discs_have_the_known_three_point_parameters():
+    centres = np.random.default_rng(0).random((6000, 2))
+    radius = np.sqrt(0.03 / np.pi / len(centres))
+    centres = np.delete(
+        centres, KDTree(centres, boxsize=1).query_pairs(2 * radius, output_type="ndarray")[:, 1], 0
     )
-    meshed = [load["apparent_modulus"] for load in REFERENCES[name]["loads"]]
-    assert [load.apparent_modulus for load in result.loads] == pytest.approx(meshed, rel=0.04)
+    fibres = Fibres.from_segments(np.insert(centres, 0, 0, axis=1), np.insert(centres, 0, 1, axis=1), radius)
+    found, fraction = lamina_of(fibres, Grid.of(Box()), 1), fibres.volumes.sum()
+    # Torquato and Lado's first terms; a thousand sampled discs leave some scatter.
+    assert (found.zeta, found.eta) == pytest.approx((fraction / 3, 56 / 81 * fraction), rel=0.15)
+
+
+def test_a_lamina_s_pattern_turns_with_its_axis():
+    along_x = lamina("random", 12, 0.5)
+    fibres = place(along_x, periodic=True).fibres
+    turned = Fibres(fibres.points[:, [2, 0, 1]], fibres.offsets, fibres.radius)
+    along_y = study(turned, box=Box(size=(1, 0.1, 1), cells=(8, 1, 8)))
+    order = np.ix_(*[[2, 0, 1, 5, 3, 4]] * 2)
+    assert relative(homogenise(along_y).stiffness.mandel, homogenise(along_x).stiffness.mandel[order]) < 1e-6
+
+
+@pytest.mark.parametrize("poisson", [0, 0.3, 0.49])
+def test_crowded_holes_leave_a_positive_stiffness(poisson):
+    made = lamina("random", 12, 0.65).edit("fibres.0.material.young", 1e-4).edit("matrix.poisson", poisson)
+    assert 0 < homogenise(made.edit("box.cells", (1, 20, 20))).constants["E2"] < 0.35 * 3
 
 
 @pytest.mark.parametrize("cells", [(16, 16, 8), (8, 20, 12), (24, 8, 8), (9, 13, 27)])

@@ -26,7 +26,7 @@ def percent(pattern, text):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"fibres": random_fibres(60, radius=0.06)}, "volume fraction is 0.5"),
+        ({"fibres": random_fibres(60, radius=0.06)}, "crossing fibres is 0.5"),
         ({"fibres": Fibres.from_segments([0.4] * 3, [0.5] * 3, 0.1)}, "over their diameter is 0.87"),
         ({"fibres": SOME, "family": {"material": Material(young=1, poisson=0.3)}}, "softer"),
         ({"fibres": SOME, "family": {"material": Material(young=3e6, poisson=0.3)}}, "is 1,000,000"),

@@ -112,7 +112,12 @@ def _inputs(result: Result) -> Iterator[Markup]:
             )
         )
         cards.append(_card(f"Fibres: {study.family_name(index)}", rows))
-    cards.append(_card("Model", wording.settings(study.model.replace(average=study.model.coupling), study)))
+    model = (
+        study.model
+        if study.model.law in ("solid", "voxel")
+        else study.model.replace(average=study.model.coupling)
+    )
+    cards.append(_card("Model", wording.settings(model, study)))
     yield tag("h2", "Inputs")
     yield tag("div", *cards, kind="cards")
     if result.notes:

@@ -19,7 +19,7 @@ MOST_NODES = 700_000_000  # three unknowns each must be countable in 32 bits
 # Bytes, fitted to the peaks that benchmarks/ measures.
 _PER_NODE = 620
 _PER_NODE_SUBGRID = 600
-_PER_NODE_VOXEL = 750
+_PER_NODE_VOXEL = 350
 _PER_NODE_AND_LOAD = 130
 _PER_ROD_NODE = 650
 _PER_ROD_NODE_AND_LOAD = 100

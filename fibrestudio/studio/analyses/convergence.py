@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from fibrestudio.analysis import variants
 from fibrestudio.analysis.converge import OVER, converge, default_values
-from fibrestudio.errors import InputError
 from fibrestudio.scene.plots.convergence import draw_convergence
 from fibrestudio.scene.quantities import with_unit
 from fibrestudio.scene.theme import Theme
@@ -29,8 +28,6 @@ class LiveConvergence(Analysis):
 
     def _prepare(self, study: Study) -> Callable[[JobRun], Any]:
         over, against, load = self.over, self.against, self._loads.current
-        if over == "fibre-mesh" and study.model.law == "voxel":
-            raise InputError("Under the voxel law the fibres have no mesh of their own. Refine the grid.")
         typed = variables.counts(self.values) if self.values else None
 
         def work(run: JobRun) -> Any:

@@ -171,7 +171,7 @@ class Numbers:
 
     def _bare_study(self) -> Study:
         study, index = self._document.study, self._loads.index
-        model = study.model.replace(law="truss", average=None, fibre_cells=None)
+        model = study.model.replace(law="truss", element=study.element, average=None, fibre_cells=None)
         return study.replace(fibres=(), model=model, loads=study.loads[index : index + 1])
 
     def _bare_modulus(self, bare: Study, run: JobRun) -> float | None:

@@ -9,25 +9,40 @@ from fibrestudio.fibres.geometry import Fibres
 from fibrestudio.fibres.joints import FREE, outward, tips
 from fibrestudio.solver.domain.grid import Grid
 from fibrestudio.solver.immersed.rods.law import RodLaw, bond_compliance, excess_young, stiffer_part
+from fibrestudio.solver.laws.subgrid.lamina import Lamina, lamina_of
+from fibrestudio.solver.physics.tensors import COLUMNS, COMPONENT, ROWS
 from fibrestudio.study import Material, Study
 from fibrestudio.study.placement import Placement
 
-# One set of constants, fitted together to fully meshed solutions (docs/background/accuracy.md).
-REACH = 0.28  # the radius, in cells, beyond which the grid resolves the shear round a fibre
-SHORT = 0.2  # the radius, in fibre lengths, beyond which that shear has died away
-SCREEN = 2.2  # neighbours screen it beyond the radius a / √(SCREEN × fraction)
-FLOOR = 0.11  # makes up for the cells' stiffening being spread beyond the fibre's surface
-TIP = 0.25  # how far each end is lengthened, in radii, for the load that its end face takes
-ENDS = 1.5  # the matrix's relaxation that two free ends hinder, for each radius over length
-CROWD = 0.3  # the same for neighbours, for each unit of fraction; twice this if they have ends
-FADE = 0.57  # the cell size, in radii, at which the grid resolves half of that hindrance
+# The fitted constants. benchmarks/subgrid/fit.py finds them all together.
+REACH = 0.29  # the radius, in cells, beyond which the grid resolves the shear round a fibre
+SHORT = 0.158  # the radius, in fibre lengths, beyond which that shear has died away
+SCREEN = 2.59  # neighbours screen it beyond the radius a / √(SCREEN × fraction)
+FLOOR = 0.23  # makes up for the cells' stiffening being spread beyond the fibre's surface
+TIP = 0.47  # how far each end is lengthened, in radii, for the load that its end face takes
+ENDS = 0.6  # the matrix's relaxation that two free ends hinder, for each radius over length
+ZETA = 0.3  # ζ over the fraction, for fibres that make no lamina
+ETA = 0.98  # the same for η
+SWELL = 0.6  # and for the hindrance of swelling, which crossing fibres add to
+CLOSE_ACROSS = (
+    4.26  # what near contacts add to the hindrance of strains across the fibres, for each unit of ζ
+)
+CLOSE_ALONG = 1.67  # the same for shear along them
+FADE = 0.54  # the cell size, in radii, at which the grid resolves half of a fibre's surroundings
+GRAIN = 0.39  # the hindrance that the grid's own bricks add when it resolves them all
+BLUR = 0.87  # the width, in cells, of the blur through which the grid sees a lamina's pattern
 
+MOST_ZETA, MOST_ETA = 0.35, 0.6  # their sum must stay below 1, or holes would leave a cell no stiffness
+MOST_HINDRANCE = 0.8
 HOLLOW = 0.7  # the radius, in cells, above which a fibre's volume is spread over its disc, not its ring
 LEAST_SEGMENTS = 8  # along a fibre, to follow the shear lag at its ends
 MOST_REMOVED = 0.95  # of the matrix's axial stiffness within a debonded fibre; cells must stay solid
 # No cell counts as fuller than this. It then is all but rigid beside the matrix, and more would
 # only slow the solver. Rods keep all their volume.
 FULLEST = 0.9
+
+_R = 0.5**0.5
+_PARTS = np.array([[0, _R, _R, 0, 0, 0], [0, _R, -_R, 0, 0, 0], *np.eye(6)[[3, 5, 4]]])  # of Hill's tensor
 
 
 def rod_law(study: Study, placement: Placement, *, periodic: bool) -> RodLaw:
@@ -42,12 +57,15 @@ def rod_law(study: Study, placement: Placement, *, periodic: bool) -> RodLaw:
         young = min(matrix.engineering[0], study.fibres[index].material.engineering[0])
         axial[index] += MOST_REMOVED * share * young
     lengthening = (TIP * fibres.radius * (1 - debonded))[:, None] * (placement.junctions == FREE)
+    reached = lengthening if periodic else np.minimum(lengthening, _room_ahead(fibres, grid))
+    cut_short = (lengthening - reached).mean(axis=1) / (TIP * fibres.radius)
     return RodLaw(
         iso=0 * axial,
         axial=axial,
-        c=slip + grid_compliance(fibres, grid, matrix.lame[1], _free_ends(placement, grid, periodic)),
+        c=slip
+        + grid_compliance(fibres, grid, matrix.lame[1], _free_ends(placement, grid, periodic), cut_short),
         overhang="wrap" if periodic else "squeeze",
-        lengthening=lengthening if periodic else np.minimum(lengthening, _room_ahead(fibres, grid)),
+        lengthening=reached,
         least_segments=LEAST_SEGMENTS,
         gripped=True,
     )
@@ -78,10 +96,11 @@ def _cell_size_squared(fibres: Fibres, grid: Grid) -> Floats:
     return np.bincount(fibres.segment_fibres, across, len(fibres)) / fibres.lengths / fibres.radius**2
 
 
-def grid_compliance(fibres: Fibres, grid: Grid, mu: float, free_ends: Floats) -> Floats:
+def grid_compliance(fibres: Fibres, grid: Grid, mu: float, free_ends: Floats, cut_short: Floats) -> Floats:
     """Return the matrix's compliance between each fibre's surface and what the grid resolves.
 
-    `free_ends` is the share of each fibre's two ends that lie in the matrix.
+    `free_ends` is the share of each fibre's two ends that lie in the matrix. `cut_short` is the share of
+    their lengthening that a face prevents. The end faces still take their load, so those fibres grip harder.
     """
     fraction = fibres.volumes.sum() / grid.volume
     cut_offs = (
@@ -89,15 +108,39 @@ def grid_compliance(fibres: Fibres, grid: Grid, mu: float, free_ends: Floats) ->
         + (free_ends * fibres.radius / (SHORT * fibres.lengths)) ** 2
         + SCREEN * fraction
     )
-    return (np.log1p(1 / cut_offs) + FLOOR) / (4 * np.pi * mu)
+    return (np.log1p(1 / cut_offs) + FLOOR * (1 - cut_short)) / (4 * np.pi * mu)
 
 
-def hindrance(fibres: Fibres, grid: Grid, free_ends: Floats) -> Floats:
-    """Return by how much less the matrix relaxes round each fibre than round a lone endless one."""
-    fraction = fibres.volumes.sum() / grid.volume
-    crowding = ENDS * free_ends * fibres.radius / fibres.lengths + CROWD * (1 + free_ends) * fraction
-    size = _cell_size_squared(fibres, grid)
-    return crowding / (1 + crowding) * size / (size + FADE**2)
+def hindrance(
+    matrix: Material, fibre: Material, lamina: Lamina | None, fraction: float, ends: float, seen: float
+) -> Floats:
+    """Return by how much less the matrix relaxes round a fibre than round a lone endless one.
+
+    There is a value for swelling across the fibre, for shear across it and for shear along it. The terms in
+    ζ and η are Torquato's three-point estimates for a lamina. `seen` is the share that the grid resolves.
+    """
+    (k, g, _), (k_f, g_f, g_along) = _plane_moduli(matrix), _plane_moduli(fibre)
+    swelling = (k_f - k) / (k_f + g)  # each contrast is 0 for the matrix's own material, and 1 if rigid
+    across = (g_f - g) / (g_f + g * k / (k + 2 * g))
+    along = (g_along - g) / (g_along + g)
+    stiffer = np.array([across, across, along]).clip(min=0)
+    zeta, eta = (lamina.zeta, lamina.eta) if lamina else (ZETA * fraction, ETA * fraction)
+    zeta, eta, soft = min(zeta, MOST_ZETA), min(eta, MOST_ETA), 2 * g / (k + 2 * g)
+    crowded = np.array(
+        [soft * across * zeta, soft / 2 * swelling * zeta + (1 - soft) ** 2 * across * eta, along * zeta]
+    )
+    if lamina:  # parallel fibres nearly touch along whole lines, and others only at points
+        crowded *= 1 + np.array([CLOSE_ACROSS, CLOSE_ACROSS, CLOSE_ALONG]) * zeta * stiffer**2
+    else:
+        crowded[0] += SWELL * fraction * stiffer[0]
+    by_the_grid = GRAIN * seen * np.array([max(swelling, 0), 0, stiffer[2]])
+    return np.minimum((1 - seen) * (crowded + ends * stiffer) - by_the_grid, MOST_HINDRANCE)
+
+
+def _plane_moduli(material: Material) -> tuple[float, float, float]:
+    """Return the plane-strain bulk modulus across axis 1, and the shear moduli across and along it."""
+    C = material.stiffness()
+    return (C[1, 1] + C[1, 2]) / 2, C[3, 3] / 2, C[5, 5] / 2
 
 
 def ring_will_do(study: Study, placement: Placement) -> bool:
@@ -112,40 +155,74 @@ class Phase:
 
     material: Material
     rod_modulus: float
-    hindrance: float  # the share by which ends and neighbours weaken Hill's tensor P
+    hindrance: Floats  # the shares by which ends and neighbours weaken the three parts of Hill's tensor P
     pieces: Bools
+    lamina: Lamina | None  # if its pattern makes some directions across the fibres the stiffer
 
 
 def phases(study: Study, placement: Placement, law: RodLaw, *, periodic: bool) -> list[Phase]:
     fibres, grid, found = placement.fibres, Grid.of(study.box), []
     keys = [(family.material, float(axial)) for family, axial in zip(study.fibres, law.axial, strict=True)]
-    hindered = hindrance(fibres, grid, _free_ends(placement, grid, periodic))
-    for key in dict.fromkeys(keys):
-        mine = np.array([key == other for other in keys])[placement.family]
+    fraction, size = fibres.volumes.sum() / grid.volume, _cell_size_squared(fibres, grid)
+    lamina = lamina_of(fibres, grid, BLUR)
+    ends = ENDS * _free_ends(placement, grid, periodic) * fibres.radius / fibres.lengths
+    seen = 1 / (1 + (size / FADE**2) ** 2)
+    for material, axial in dict.fromkeys(keys):
+        mine = np.array([(material, axial) == other for other in keys])[placement.family]
         if mine.any():
-            mean = float(np.average(hindered[mine], weights=fibres.volumes[mine]))
-            # Ends and neighbours only hinder the matrix where the fibres are the stiffer.
-            stiffer = key[0].engineering[0] >= study.matrix.engineering[0]
-            found.append(Phase(*key, mean * stiffer, mine))
+            means = np.average([ends[mine], seen[mine]], axis=1, weights=fibres.volumes[mine])
+            hindered = hindrance(study.matrix, material, lamina, fraction, *means)
+            stiffer = _plane_moduli(material)[1] >= study.matrix.lame[1]
+            found.append(Phase(material, axial, hindered, mine, lamina if stiffer else None))
     return found
 
 
-def polarisation(matrix: Material) -> Floats:
-    """Return Hill's tensor S C⁻¹ for a cylinder along axis 1, in Mandel notation."""
-    nu = matrix.engineering[1]
-    eshelby = np.diag([0, 5 - 4 * nu, 5 - 4 * nu, 6 - 8 * nu, 4 - 4 * nu, 4 - 4 * nu])
-    eshelby[1, 2] = eshelby[2, 1] = 4 * nu - 1
-    eshelby[1:3, 0] = 4 * nu
-    return eshelby / (8 - 8 * nu) @ np.linalg.inv(matrix.stiffness())
+def polarisation(matrix: Material, twofold: complex = 0, fourfold: complex = 0) -> Floats:
+    """Return Hill's tensor P for a cylinder along axis 1, in Mandel notation.
+
+    Its parts are the strains that a unit of stress gives: swelling across the fibre, two shears across it
+    and two along it. A lamina's pattern adds terms with twofold and fourfold symmetry.
+    """
+    lame_lambda, mu = matrix.lame
+    stretch, shear = 1 / (lame_lambda + 2 * mu), 1 / mu
+
+    def turned(z: complex) -> Floats:
+        return np.array([[z.real, z.imag], [z.imag, -z.real]])
+
+    P = np.zeros((5, 5))
+    P[0, 0] = stretch / 2
+    P[0, 1:3] = P[1:3, 0] = stretch / 2 * turned(twofold)[0]
+    P[1:3, 1:3] = (stretch + shear) / 4 * np.eye(2) + (stretch - shear) / 4 * turned(fourfold)
+    P[3:, 3:] = shear / 4 * (np.eye(2) + turned(twofold))
+    return _PARTS.T @ P @ _PARTS
 
 
-def contribution(matrix: Material, phase: Phase, fraction: Floats) -> tuple[Floats, Floats]:
+def contribution(
+    matrix: Material, phase: Phase, fraction: Floats, lamina: Lamina | None = None
+) -> tuple[Floats, Floats]:
     """Return what a unit volume of fibre along axis 1 does to cells that are `fraction` full.
 
     With N = (δC⁻¹ + (1 − φ)(1 − hindrance) P)⁻¹, it adds N, less what its rod carries, to the cell's
     stiffness, and P N ε to the strain in the matrix phase. Both are in Mandel notation.
     """
     excess = phase.material.stiffness() - matrix.stiffness()
-    hill = polarisation(matrix) * (1 - phase.hindrance)
+    kept = _PARTS.T @ np.diag(np.sqrt(1 - phase.hindrance)[[0, 1, 1, 2, 2]]) @ _PARTS
+    hill = (
+        kept
+        @ (polarisation(matrix, lamina.twofold, lamina.fourfold) if lamina else polarisation(matrix))
+        @ kept
+    )
     whole = np.linalg.solve(np.eye(6) + (1 - fraction)[:, None, None] * (excess @ hill), excess[None])
     return whole - np.diag([phase.rod_modulus, 0, 0, 0, 0, 0]), hill @ whole
+
+
+def pattern_contribution(matrix: Material, phase: Phase, fraction: Floats) -> tuple[Floats, Floats]:
+    """Return what a lamina's pattern adds to each of those, in the box's axes."""
+    assert phase.lamina is not None
+    axes = (np.arange(3) - phase.lamina.axis) % 3  # the fibre's own number for x, y and z
+    order = COMPONENT[axes[ROWS], axes[COLUMNS]]
+    added = np.subtract(
+        contribution(matrix, phase, fraction, phase.lamina), contribution(matrix, phase, fraction)
+    )
+    stiffness, strain = added[..., order[:, None], order]
+    return stiffness, strain

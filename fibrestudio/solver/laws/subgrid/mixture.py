@@ -1,6 +1,6 @@
 """The cells' part of the sub-grid law: a Mori-Tanaka estimate, cell by cell."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from fibrestudio.arrays import Floats
 from fibrestudio.solver.domain.grid import Grid
 from fibrestudio.solver.domain.periodicity import Periodicity
 from fibrestudio.solver.immersed.rods.mesh import Rods
-from fibrestudio.solver.laws.subgrid.formulas import FULLEST, Phase, contribution
+from fibrestudio.solver.laws.subgrid.formulas import FULLEST, Phase, contribution, pattern_contribution
 from fibrestudio.solver.linear.vectors import NodeMatrix
 from fibrestudio.solver.physics.bricks import empty_extra, sum_at_corners
-from fibrestudio.solver.physics.tensors import IDENTITY, PACKED
+from fibrestudio.solver.physics.tensors import IDENTITY, MANDEL, PACKED
 from fibrestudio.solver.runtime.compiling import Triple, get, inline, inline_in_order, kernel
 from fibrestudio.solver.runtime.threads import shared
 from fibrestudio.study import Material
@@ -56,6 +56,25 @@ def _coefficients(mandel: Floats) -> Floats:
     return np.stack([mandel[:, 0, 0] - b1 - b2 - 4 * b3 - b4 - 2 * b5, b1, b2, b3, b4, b5], axis=1)
 
 
+class _Table(NamedTuple):
+    """What a unit volume of fibre does to a cell, at even steps of the cell's fibre fraction."""
+
+    turning: Floats  # the `_coefficients` of the part that turns with each fibre
+    fixed: Floats  # the tensor components that a lamina's pattern adds; empty if there is none
+    entry: int  # the moment that measures the lamina's fibres
+
+
+def _tables(matrix: Material, phase: Phase) -> list[_Table]:
+    """Return the tables of a cell's stiffness and of its matrix's strain."""
+    steps = np.linspace(0, 1, _STEPS + 1)
+    fixed, entry = np.empty((2, 0, 6, 6)), 0
+    if phase.lamina:
+        fixed = np.ascontiguousarray(pattern_contribution(matrix, phase, steps) / np.outer(MANDEL, MANDEL))
+        entry = int(PACKED[phase.lamina.axis, phase.lamina.axis])
+    turning = contribution(matrix, phase, steps)
+    return [_Table(_coefficients(turning[k]), fixed[k], entry) for k in range(2)]
+
+
 class Mixture:
     """The fibres' share of each grid cell, and the stiffness and matrix strain that follow from it.
 
@@ -77,10 +96,7 @@ class Mixture:
         self._matrix, self._phases = matrix, phases
         self._area = rods.at_nodes(rods.area)
         self._moments = [self._deposit(self._area * phase.pieces[rods.owners], 21) for phase in phases]
-        steps = np.linspace(0, 1, _STEPS + 1)
-        self._tables = [
-            [_coefficients(each) for each in contribution(matrix, phase, steps)] for phase in phases
-        ]
+        self._tables = [_tables(matrix, phase) for phase in phases]
         total = np.sum([np.einsum("ijkm,m->ijk", each, _TRACE) for each in self._moments], axis=0)
         self._kept = FULLEST / np.maximum(total, FULLEST)
         self.fraction = total * self._kept
@@ -179,9 +195,9 @@ def _sum_corners(start: int, stop: int, nodal: Any, scale: Any, out: Any) -> Non
 
 
 @inline
-def _oriented(moments: Any, fraction: float, table: Any, second: Any, out: Any) -> None:
+def _oriented(moments: Any, fraction: float, tables: Any, second: Any, out: Any) -> None:
     """Write into `out` the 6×6 components of the table's tensor, summed over a cell's fibres."""
-    position = fraction * _STEPS
+    table, fixed, position = tables.turning, tables.fixed, fraction * _STEPS
     row = min(int(position), _STEPS - 1)
     high = position - row
     low = 1 - high
@@ -196,6 +212,8 @@ def _oriented(moments: Any, fraction: float, table: Any, second: Any, out: Any) 
             total = b0 * moments[PACKED[a, b]] + b1 * second[a] * IDENTITY[b] + b2 * IDENTITY[a] * second[b]
             total += b3 * _CROSSED_WEIGHT[a, b] * (second[_CROSSED[0, a, b]] + second[_CROSSED[1, a, b]])
             out[a, b] = total + volume * (b4 * IDENTITY[a] * IDENTITY[b] + b5 * (a == b) * (1 + IDENTITY[a]))
+            if len(fixed):
+                out[a, b] += moments[tables.entry] * (low * fixed[row, a, b] + high * fixed[row + 1, a, b])
 
 
 @kernel

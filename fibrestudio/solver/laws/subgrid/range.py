@@ -1,4 +1,4 @@
-"""Where the sub-grid law holds: the range over which it has been held against fully meshed solutions."""
+"""Where the sub-grid law holds: the range over which it has been held against resolved solutions."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from fibrestudio.fibres.curves import turning
 from fibrestudio.fibres.joints import FREE, tips
 from fibrestudio.solver.domain.grid import Grid
 from fibrestudio.solver.laws.limit import Limit
+from fibrestudio.solver.laws.subgrid.lamina import lamina_axis
 from fibrestudio.study import Study
 from fibrestudio.study.placement import Placement
 
@@ -16,8 +17,14 @@ _Values = Iterator[tuple[int | None, float]]
 _TYPICAL = 0.2  # the share of a family's volume that must pass a limit for it to count
 
 
-def _fraction(study: Study, placement: Placement) -> _Values:
-    yield None, placement.fibres.volumes.sum() / study.box.volume
+def _lamina_fraction(study: Study, placement: Placement) -> _Values:
+    if lamina_axis(placement.fibres, Grid.of(study.box)) is not None:
+        yield None, placement.fibres.volumes.sum() / study.box.volume
+
+
+def _other_fraction(study: Study, placement: Placement) -> _Values:
+    if lamina_axis(placement.fibres, Grid.of(study.box)) is None:
+        yield None, placement.fibres.volumes.sum() / study.box.volume
 
 
 def _contrast(study: Study, placement: Placement) -> _Values:
@@ -80,10 +87,16 @@ def _fibre_cells(study: Study, placement: Placement) -> _Values:
 
 RANGE = (
     Limit(
-        quantity="fibres' volume fraction",
-        measure=_fraction,
-        most=0.3,
-        above="Take the stiffness across the fibres, above all, as an estimate.",
+        quantity="volume fraction of continuous parallel fibres",
+        measure=_lamina_fraction,
+        most=0.65,
+        above='Take the stiffness across the fibres as an estimate, or use law = "voxel".',
+    ),
+    Limit(
+        quantity="volume fraction of short, curved or crossing fibres",
+        measure=_other_fraction,
+        most=0.35,
+        above='Take the stiffness across the fibres, above all, as an estimate, or use law = "voxel".',
     ),
     Limit(
         quantity="fibres' modulus over the matrix's",
@@ -91,7 +104,7 @@ RANGE = (
         least=0.9,
         most=1000,
         below="With softer fibres the stiffness is still within a few per cent, but short ones show too "
-        'little strain; law = "solid" resolves it.',
+        'little strain; law = "voxel" resolves it.',
         above="Fibres so stiff resist bending too, which its rods do not, so the box may come out too soft. "
         "Check the moduli and their unit.",
     ),
@@ -107,20 +120,20 @@ RANGE = (
         quantity="fibres' length over their diameter",
         measure=_aspect,
         least=2,
-        below='Check the radius, or use law = "solid".',
+        below='Check the radius, or use law = "voxel".',
     ),
     Limit(
         quantity="fibres' mean curvature × radius",
         measure=_bend,
         most=0.27,
-        above='They are thick for their bends. Its rods do not resist bending; law = "solid" does.',
+        above='They are thick for their bends. Its rods do not resist bending; law = "voxel" does.',
     ),
     Limit(
         quantity="cell size over the fibres' radius",
         measure=_cell_over_radius,
         least=0.5,
         most=10,
-        below='Use fewer cells, or law = "solid" to look inside the fibres.',
+        below='Use fewer cells, or law = "voxel" to look inside the fibres.',
         above="Use more cells or a smaller box, and see whether the answer moves.",
     ),
     Limit(
