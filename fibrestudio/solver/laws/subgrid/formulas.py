@@ -24,9 +24,7 @@ ENDS = 0.6  # the matrix's relaxation that two free ends hinder, for each radius
 ZETA = 0.3  # ζ over the fraction, for fibres that make no lamina
 ETA = 0.98  # the same for η
 SWELL = 0.6  # and for the hindrance of swelling, which crossing fibres add to
-CLOSE_ACROSS = (
-    4.26  # what near contacts add to the hindrance of strains across the fibres, for each unit of ζ
-)
+CLOSE_ACROSS = 4.26  # what near contacts add to the hindrance across the fibres, for each unit of ζ
 CLOSE_ALONG = 1.67  # the same for shear along them
 FADE = 0.54  # the cell size, in radii, at which the grid resolves half of a fibre's surroundings
 GRAIN = 0.39  # the hindrance that the grid's own bricks add when it resolves them all
@@ -59,11 +57,12 @@ def rod_law(study: Study, placement: Placement, *, periodic: bool) -> RodLaw:
     lengthening = (TIP * fibres.radius * (1 - debonded))[:, None] * (placement.junctions == FREE)
     reached = lengthening if periodic else np.minimum(lengthening, _room_ahead(fibres, grid))
     cut_short = (lengthening - reached).mean(axis=1) / (TIP * fibres.radius)
+    free_ends = _free_ends(placement, grid, periodic)
+    unresolved = grid_compliance(fibres, grid, matrix.lame[1], free_ends, cut_short)
     return RodLaw(
         iso=0 * axial,
         axial=axial,
-        c=slip
-        + grid_compliance(fibres, grid, matrix.lame[1], _free_ends(placement, grid, periodic), cut_short),
+        c=slip + unresolved,
         overhang="wrap" if periodic else "squeeze",
         lengthening=reached,
         least_segments=LEAST_SEGMENTS,
@@ -207,11 +206,8 @@ def contribution(
     """
     excess = phase.material.stiffness() - matrix.stiffness()
     kept = _PARTS.T @ np.diag(np.sqrt(1 - phase.hindrance)[[0, 1, 1, 2, 2]]) @ _PARTS
-    hill = (
-        kept
-        @ (polarisation(matrix, lamina.twofold, lamina.fourfold) if lamina else polarisation(matrix))
-        @ kept
-    )
+    pattern = (lamina.twofold, lamina.fourfold) if lamina else ()
+    hill = kept @ polarisation(matrix, *pattern) @ kept
     whole = np.linalg.solve(np.eye(6) + (1 - fraction)[:, None, None] * (excess @ hill), excess[None])
     return whole - np.diag([phase.rod_modulus, 0, 0, 0, 0, 0]), hill @ whole
 
