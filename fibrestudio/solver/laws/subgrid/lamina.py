@@ -50,15 +50,15 @@ def lamina_of(fibres: Fibres, grid: Grid, blur: float) -> Lamina | None:
         return None
     mine = _continuous(fibres, grid, axis)
     owners, across = owners_of(fibres.offsets), [(axis + 1) % 3, (axis + 2) % 3]
-    centres = np.column_stack([np.bincount(owners, fibres.points[:, k]) for k in across])
-    centres = (centres / np.diff(fibres.offsets)[:, None])[mine]
+    sums = np.column_stack([np.bincount(owners, fibres.points[:, k]) for k in across])
+    centres = (sums / np.diff(fibres.offsets)[:, None])[mine]
     z, a, b, taper = _neighbours(centres, fibres.radius[mine], np.array(grid.size)[across])
     r, turn = np.maximum(np.abs(z), a + b), np.exp(1j * np.angle(z))  # overlapping fibres count as touching
 
     weights, matrix_share = a[:, 0] ** 2, max(1 - fibres.volumes.sum() / grid.volume, 0.1)
 
     def mean(values: Floats) -> complex:
-        return np.average(values, weights=weights) / matrix_share
+        return complex(np.average(values, weights=weights) / matrix_share)
 
     zeta, eta = _variances(r * turn / a, b / a, taper, weights)
     # The field of one disc over another, less what a Gaussian blur of the two still gives the grid.
