@@ -41,7 +41,12 @@ def imported(*folders):
                 names |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 names.add(node.module)
-    ours = {"fibrestudio", "tests", *(path.stem for path in paths if "benchmarks" in path.parts)}
+    ours = {
+        "fibrestudio",
+        "benchmarks",
+        "tests",
+        *(path.stem for path in paths if "benchmarks" in path.parts),
+    }
     return {name.partition(".")[0] for name in names} - sys.stdlib_module_names - ours
 
 

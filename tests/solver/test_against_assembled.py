@@ -103,7 +103,7 @@ def test_the_cell_kernel_integrates_any_stiffness_on_uneven_cells_exactly(bbar):
     widths = [rng.uniform(0.5, 1.5, n) for n in shape]
     axes = [np.concatenate([[0], np.cumsum(each)]) for each in widths]
     extra = empty_extra(shape)
-    extra[..., :-1] = rng.normal(size=extra[..., :-1].shape)
+    extra[:, :21, :, :-1] = rng.normal(size=extra[:, :21, :, :-1].shape)
     mesh = MeshHex.init_tensor(*axes)
     basis = Basis(mesh, ElementVector(ElementHex1()), intorder=3)
     i, j, k = (

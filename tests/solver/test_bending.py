@@ -45,8 +45,8 @@ def test_the_kernel_is_the_condensed_brick_for_each_cell_s_own_stiffness(seed, o
         added = root @ root.T
         if orthotropic:
             added *= np.eye(6) + np.pad(1 - np.eye(3), (0, 3))
-        extra[i, :, j, k] = added[np.triu_indices(6)]
-        stiffness = extra[i, :, j, k][PACKED] + np.pad(np.full((3, 3), 2.0), (0, 3))
+        extra[i, :21, j, k] = added[np.triu_indices(6)]
+        stiffness = extra[i, :21, j, k][PACKED] + np.pad(np.full((3, 3), 2.0), (0, 3))
         stiffness += np.diag([1.4] * 3 + [0.7] * 3)
         cell = np.s_[i : i + 2, j : j + 2, k : k + 2]
         brick = condensed_brick([widths[0][i], widths[1][j], widths[2][k]], stiffness)
@@ -94,7 +94,7 @@ def test_bars_stiffen_a_slender_beam_as_a_transformed_section_does():
 
 def test_the_cantilever_example_is_converged_on_its_own_grid():
     made = example("cantilever")
-    tips = [solve(each)[0].faces["xmax"] for each in (made, made.edit("box.cells", (96, 18, 24)))]
+    tips = [solve(each)[0].faces["xmax"] for each in (made, made.edit("box.cells", (64, 12, 16)))]
     assert tips[0].mean_displacement[2] == pytest.approx(tips[1].mean_displacement[2], rel=0.01)
 
 

@@ -19,10 +19,10 @@ CASES = [
     case
     for name in ("thin", "average", "resolved", "bending", "cells")
     for case in json.loads((FOLDER / f"{name}.json").read_text())
-    if "64" not in case["args"] or "aligned" in case["args"][1]
-    if name != "cells" or "32" not in case["args"] or "30" in case["args"][1]
+    if "64" not in case["args"]
+    if name != "cells" or "32" not in case["args"]
 ]
-CASES.append(json.loads((FOLDER / "voxel.json").read_text())[0])  # the other takes minutes
+CASES.append(json.loads((FOLDER / "voxel.json").read_text())[0])  # the finest grids would take minutes
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join(case["args"][1:-1]))

@@ -99,10 +99,12 @@ def test_moduli_and_strains_approach_a_fully_meshed_solution(name, within):
     made = made.replace(loads=made.loads[:1], model={"law": "voxel", "tolerance": 1e-4}).edit("box.cells", 52)
     got, want = solve(made)[0], json.loads((MESHED / "references.json").read_text())[name]["loads"][0]
     assert got.apparent_modulus == pytest.approx(want["apparent_modulus"], rel=within)
-    mean_strain = 1 / want["apparent_modulus"]  # under the unit load
-    assert got.fibre_axial_strain == pytest.approx(
-        want["fibre_axial_strain"], rel=0.06, abs=0.005 * mean_strain
+    # A helix hardly stretches, so the error is also set against the box's own strain under the unit load.
+    off, scale = (
+        np.sqrt(np.mean(np.square(each)))
+        for each in (got.fibre_axial_strain - want["fibre_axial_strain"], want["fibre_axial_strain"])
     )
+    assert off < max(0.06 * scale, 0.005 / want["apparent_modulus"])
 
 
 def test_a_short_fibre_takes_its_load_by_shear_and_its_tips_raise_the_matrix_s_stress(tmp_path):

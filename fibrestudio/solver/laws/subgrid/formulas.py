@@ -56,7 +56,8 @@ def rod_law(study: Study, placement: Placement, *, periodic: bool) -> RodLaw:
         axial[index] += MOST_REMOVED * share * young
     lengthening = (TIP * fibres.radius * (1 - debonded))[:, None] * (placement.junctions == FREE)
     reached = lengthening if periodic else np.minimum(lengthening, _room_ahead(fibres, grid))
-    cut_short = (lengthening - reached).mean(axis=1) / (TIP * fibres.radius)
+    wanted = (TIP * fibres.radius[:, None] * (placement.junctions == FREE)).sum()
+    cut_short = (lengthening - reached).sum() / wanted if wanted else 1.0
     free_ends = _free_ends(placement, grid, periodic)
     unresolved = grid_compliance(fibres, grid, matrix.lame[1], free_ends, cut_short)
     return RodLaw(
@@ -95,11 +96,11 @@ def _cell_size_squared(fibres: Fibres, grid: Grid) -> Floats:
     return np.bincount(fibres.segment_fibres, across, len(fibres)) / fibres.lengths / fibres.radius**2
 
 
-def grid_compliance(fibres: Fibres, grid: Grid, mu: float, free_ends: Floats, cut_short: Floats) -> Floats:
+def grid_compliance(fibres: Fibres, grid: Grid, mu: float, free_ends: Floats, cut_short: float) -> Floats:
     """Return the matrix's compliance between each fibre's surface and what the grid resolves.
 
     `free_ends` is the share of each fibre's two ends that lie in the matrix. `cut_short` is the share of
-    their lengthening that a face prevents. The end faces still take their load, so those fibres grip harder.
+    all the tips' lengthening that the faces prevent. Those tips still take their load, by a harder grip.
     """
     fraction = fibres.volumes.sum() / grid.volume
     cut_offs = (

@@ -45,7 +45,7 @@ def lamina_axis(fibres: Fibres, grid: Grid) -> int | None:
 
 
 def lamina_of(fibres: Fibres, grid: Grid, blur: float) -> Lamina | None:
-    """Measure the fibres' pattern, if they make a lamina. The grid's `blur` is in cells."""
+    """Measure the fibres' pattern, if they make a lamina and few overlap. `blur` is in cells."""
     if (axis := lamina_axis(fibres, grid)) is None:
         return None
     mine = _continuous(fibres, grid, axis)
@@ -53,6 +53,8 @@ def lamina_of(fibres: Fibres, grid: Grid, blur: float) -> Lamina | None:
     sums = np.column_stack([np.bincount(owners, fibres.points[:, k]) for k in across])
     centres = (sums / np.diff(fibres.offsets)[:, None])[mine]
     z, a, b, taper = _neighbours(centres, fibres.radius[mine], np.array(grid.size)[across])
+    if (np.abs(z) < 0.9 * (a + b)).any(axis=1).mean() > 1 - _NEARLY_ALL:
+        return None  # these sums are for discs that keep apart
     r, turn = np.maximum(np.abs(z), a + b), np.exp(1j * np.angle(z))  # overlapping fibres count as touching
 
     weights, matrix_share = a[:, 0] ** 2, max(1 - fibres.volumes.sum() / grid.volume, 0.1)
