@@ -1,4 +1,4 @@
-"""Print the table of docs/background/speed.md, from ratios that are measured in this run.
+"""Print the figures of docs/background/speed.md, from ratios that are measured in this run.
 
     python benchmarks/speed [GROUP ...]
 
