@@ -20,7 +20,6 @@ NAMES = (
     "REACH",
     "SHORT",
     "SCREEN",
-    "FLOOR",
     "TIP",
     "ENDS",
     "ZETA",
