@@ -14,7 +14,8 @@ from fibrestudio.solver.physics.tensors import COLUMNS, COMPONENT, ROWS
 from fibrestudio.study import Material, Study
 from fibrestudio.study.placement import Placement
 
-# The fitted constants. benchmarks/subgrid/fit.py finds them all together.
+# The fitted constants, from benchmarks/subgrid/fit.py. A further step of it moves each by 8 % at most, and
+# leaves sparse planar fibres just over 1.5 % too soft.
 REACH = 0.29  # the radius, in cells, beyond which the grid resolves the shear round a fibre
 SHORT = 0.158  # the radius, in fibre lengths, beyond which that shear has died away
 SCREEN = 2.59  # neighbours screen it beyond the radius a / √(SCREEN × fraction)
